@@ -1,0 +1,28 @@
+// Package apsis is the root of a library for tools around Earth satellites.
+// It holds only the errors that all packages share; the work is done below it.
+//
+// The core:
+//
+//   - frames: time scales, reference frames, sites, the Sun and the Moon
+//   - tle: element sets, as TLE or OMM
+//   - orbit: the Propagator interface, Kepler elements, passes
+//   - orbit/sgp4: SGP4 and SDP4, for one object or a catalogue
+//
+// The applications:
+//
+//   - rfi: radio interference on a satellite's downlink passes
+//
+// The programs under examples use only this public API, and are meant to be
+// copied.
+//
+// # Conventions
+//
+// Units are SI and angles are radians, unless a name says otherwise. A state
+// carries its time and frame, and functions convert what they are given.
+// The zero value of an options struct is a sensible default. Nothing is
+// downloaded, logged or printed unless you ask.
+//
+// Long work takes a context and a progress callback, uses all cores, and gives
+// the same result for any number of workers. When cancelled it returns what it
+// has, together with the context's error.
+package apsis

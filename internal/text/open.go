@@ -1,0 +1,105 @@
+// Package text reads files as people really save them. Every reader of the
+// module goes through it, so that compression, encodings, line ends, numbers,
+// dates and size limits are handled in one place.
+package text
+
+import (
+	"bufio"
+	"bytes"
+	"compress/gzip"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+
+	"github.com/apsis/apsis"
+)
+
+const (
+	// MaxLine is the longest line, in bytes.
+	MaxLine = 1 << 20
+	// Real orbit data shrinks by 3 to 30 times under gzip, and a bomb by 1,000.
+	maxExpansion  = 200
+	freeExpansion = 8 << 20
+	bufferSize    = 64 << 10
+)
+
+// ReadFile hands the file at path to read, and names it in any error.
+func ReadFile[T any](path string, read func(io.Reader) (T, error)) (T, error) {
+	file, err := os.Open(path)
+	if err != nil {
+		var none T
+		return none, err
+	}
+	defer file.Close()
+	value, err := read(file)
+	return value, InFile(path, err)
+}
+
+// InFile returns err as an *apsis.ParseError that names the file.
+func InFile(path string, err error) error {
+	if err == nil {
+		return nil
+	}
+	if located, ok := err.(*apsis.ParseError); ok && located.File == "" { //nolint:errorlint // A wrapper's text is already fixed.
+		located.File = path
+		return located
+	}
+	return &apsis.ParseError{File: path, Err: err}
+}
+
+// Unzip returns the bytes of r, decompressed if they are gzip. Reading fails
+// with apsis.ErrLimit past maxBytes (0 for a stream without a limit), and as
+// soon as the data proves to be a decompression bomb.
+func Unzip(r io.Reader, maxBytes int64) (io.Reader, error) {
+	if r == nil {
+		return nil, fmt.Errorf("%w: nil reader", apsis.ErrInvalid)
+	}
+	raw := &countingReader{source: r}
+	buffered := bufio.NewReader(raw)
+	limited := &limitedReader{source: buffered, raw: raw, maxBytes: maxBytes}
+	magic, err := buffered.Peek(4)
+	switch {
+	case err != nil && !errors.Is(err, io.EOF):
+		return nil, err
+	case bytes.HasPrefix(magic, []byte{0x1f, 0x8b}):
+		if limited.source, err = gzip.NewReader(buffered); err != nil {
+			return nil, fmt.Errorf("damaged gzip file: %w", err)
+		}
+	case bytes.Equal(magic, []byte("PK\x03\x04")):
+		return nil, errors.New("this is a ZIP archive or a spreadsheet workbook: unpack it, or save it as CSV")
+	}
+	return limited, nil
+}
+
+type countingReader struct {
+	source io.Reader
+	count  int64
+}
+
+func (c *countingReader) Read(p []byte) (int, error) {
+	n, err := c.source.Read(p)
+	c.count += int64(n)
+	return n, err
+}
+
+type limitedReader struct {
+	source          io.Reader
+	raw             *countingReader
+	count, maxBytes int64
+}
+
+func (l *limitedReader) Read(p []byte) (int, error) {
+	if l.maxBytes > 0 && l.count > l.maxBytes {
+		return 0, fmt.Errorf("%w: more than %d MiB of data", apsis.ErrLimit, l.maxBytes>>20)
+	}
+	if l.count > freeExpansion+maxExpansion*l.raw.count {
+		return 0, fmt.Errorf("%w: gzip data expands more than %d times", apsis.ErrLimit, maxExpansion)
+	}
+	n, err := l.source.Read(p[:min(len(p), 1<<20)])
+	l.count += int64(n)
+	if errors.Is(err, io.ErrUnexpectedEOF) {
+		err = fmt.Errorf("the file is cut short: %w", err)
+	}
+	return n, err
+}

@@ -1,0 +1,218 @@
+package tle
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"slices"
+	"sort"
+	"strings"
+
+	"github.com/apsis/apsis"
+	"github.com/apsis/apsis/frames"
+	"github.com/apsis/apsis/internal/table"
+	"github.com/apsis/apsis/internal/text"
+)
+
+// Catalog is element sets of any number of objects and epochs. It never
+// changes, and is safe for concurrent use. The zero value is empty.
+type Catalog struct {
+	sets     []Set // by number, then epoch
+	rejected []error
+}
+
+// NewCatalog returns a catalogue of the sets. Of two with the same number and
+// epoch it keeps the later in the list, as that is how providers correct one.
+func NewCatalog(sets ...Set) *Catalog { return &Catalog{sets: ordered(sets)} }
+
+// Merge returns one catalogue with the sets and rejections of all.
+func Merge(catalogs ...*Catalog) *Catalog {
+	var merged Catalog
+	for _, c := range catalogs {
+		if c != nil {
+			merged.sets, merged.rejected = append(merged.sets, c.sets...), append(merged.rejected, c.rejected...)
+		}
+	}
+	merged.sets = ordered(merged.sets)
+	return &merged
+}
+
+// ordered sorts indices, because a Set is large to move.
+func ordered(sets []Set) []Set {
+	order := make([]int32, len(sets))
+	for i := range order {
+		order[i] = int32(i)
+	}
+	slices.SortFunc(order, func(i, j int32) int {
+		a, b := &sets[i], &sets[j]
+		if a.Number != b.Number {
+			return cmp.Compare(a.Number, b.Number)
+		}
+		return cmp.Or(a.Epoch.Compare(b.Epoch), cmp.Compare(i, j))
+	})
+	result := make([]Set, 0, len(sets))
+	for _, i := range order {
+		set := sets[i]
+		if n := len(result) - 1; n >= 0 && result[n].Number == set.Number && result[n].Epoch == set.Epoch {
+			set.Name = cmp.Or(set.Name, result[n].Name)
+			result = result[:n]
+		}
+		result = append(result, set)
+	}
+	return result
+}
+
+// Rejected returns an *apsis.ParseError for each record that could not be read.
+func (c *Catalog) Rejected() []error { return slices.Clone(c.rejected) }
+
+// Len is the number of sets.
+func (c *Catalog) Len() int { return len(c.sets) }
+
+// Sets returns every set, by number and then by epoch.
+func (c *Catalog) Sets() []Set { return slices.Clone(c.sets) }
+
+// Numbers returns the objects' catalogue numbers, in order.
+func (c *Catalog) Numbers() []int {
+	var numbers []int
+	for history := range c.histories {
+		numbers = append(numbers, history[0].Number)
+	}
+	return numbers
+}
+
+func (c *Catalog) histories(yield func([]Set) bool) {
+	for start, end := 0, 0; start < len(c.sets); start = end {
+		for end < len(c.sets) && c.sets[end].Number == c.sets[start].Number {
+			end++
+		}
+		if !yield(c.sets[start:end]) {
+			return
+		}
+	}
+}
+
+// History returns an object's sets, oldest first.
+func (c *Catalog) History(number int) []Set {
+	history, _ := c.history(number)
+	return slices.Clone(history)
+}
+
+func (c *Catalog) history(number int) ([]Set, error) {
+	start := sort.Search(len(c.sets), func(i int) bool { return c.sets[i].Number >= number })
+	end := sort.Search(len(c.sets), func(i int) bool { return c.sets[i].Number > number })
+	if start == end {
+		return nil, c.missing(number)
+	}
+	return c.sets[start:end], nil
+}
+
+// missing gives the reason too, if the object's record was rejected.
+func (c *Catalog) missing(number int) error {
+	cause := fmt.Errorf("elements %w", apsis.ErrNotFound)
+	for _, rejection := range c.rejected {
+		if object, ok := errors.AsType[*apsis.ObjectError](rejection); ok && object.Number == number {
+			cause = fmt.Errorf("%w: its record was rejected: %w", cause, rejection)
+			break
+		}
+	}
+	return &apsis.ObjectError{Number: number, Err: cause}
+}
+
+// Find returns an object's latest set, or apsis.ErrNotFound.
+func (c *Catalog) Find(number int) (Set, error) {
+	history, err := c.history(number)
+	if err != nil {
+		return Set{}, err
+	}
+	return history[len(history)-1], nil
+}
+
+// Nearest returns the object's set whose epoch is nearest to t: the best one
+// for looking back.
+func (c *Catalog) Nearest(number int, t frames.Time) (Set, error) {
+	history, err := c.history(number)
+	if err != nil {
+		return Set{}, err
+	}
+	return nearest(history, t), nil
+}
+
+func firstAfter(history []Set, t frames.Time) int {
+	return sort.Search(len(history), func(i int) bool { return history[i].Epoch.After(t) })
+}
+
+func nearest(history []Set, t frames.Time) Set {
+	i := firstAfter(history, t)
+	if i == len(history) || i > 0 && t.Sub(history[i-1].Epoch) <= history[i].Epoch.Sub(t) {
+		i--
+	}
+	return history[i]
+}
+
+// Before returns the object's last set with an epoch up to t: the one that a
+// forecast made at t would have had.
+func (c *Catalog) Before(number int, t frames.Time) (Set, error) {
+	history, err := c.history(number)
+	if err != nil {
+		return Set{}, err
+	}
+	i := firstAfter(history, t)
+	if i == 0 {
+		return Set{}, &apsis.ObjectError{Number: number, Name: history[0].Name,
+			Err: fmt.Errorf("elements before %v %w: the first are of %v", t, apsis.ErrNotFound, history[0].Epoch)}
+	}
+	return history[i-1], nil
+}
+
+// At returns one set for each object: the one nearest to t.
+func (c *Catalog) At(t frames.Time) []Set {
+	count := 0
+	for range c.histories {
+		count++
+	}
+	sets := make([]Set, 0, count)
+	for history := range c.histories {
+		sets = append(sets, nearest(history, t))
+	}
+	return sets
+}
+
+// FindName returns the latest set of the object that a person means by name:
+// its name, its designator, or its number in digits or Alpha-5. Case, blanks
+// and punctuation do not count, and "ISS" or "Zarya" will do for "ISS (ZARYA)".
+// A name that fits several objects is an error that lists them.
+func (c *Catalog) FindName(name string) (Set, error) {
+	number, numberErr := parseNumber(strings.TrimSpace(name))
+	if numberErr == nil {
+		if set, err := c.Find(number); err == nil {
+			return set, nil
+		}
+	}
+	key := table.Key(name)
+	var whole, partly []Set
+	for history := range c.histories {
+		latest := history[len(history)-1]
+		if slices.ContainsFunc(history, func(s Set) bool { return table.Key(s.Name) == key || table.Key(s.Designator) == key }) {
+			whole = append(whole, latest)
+		} else if main, alias, ok := strings.Cut(latest.Name, "("); ok && (table.Key(main) == key || table.Key(alias) == key) {
+			partly = append(partly, latest)
+		}
+	}
+	if len(whole) == 0 {
+		whole = partly
+	}
+	switch {
+	case len(whole) == 0 && numberErr == nil:
+		return Set{}, c.missing(number)
+	case len(whole) == 0 || key == "":
+		return Set{}, fmt.Errorf("object %s %w", text.Quote(name), apsis.ErrNotFound)
+	case len(whole) == 1:
+		return whole[0], nil
+	}
+	var choices []string
+	for _, set := range whole[:min(len(whole), 8)] {
+		choices = append(choices, fmt.Sprintf("%d %s", set.Number, set.Name))
+	}
+	return Set{}, fmt.Errorf("%w: the name %s fits %d objects (%s): give a number",
+		apsis.ErrInvalid, text.Quote(name), len(whole), strings.Join(choices, ", "))
+}

@@ -1,0 +1,150 @@
+package tle
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"strings"
+
+	"github.com/apsis/apsis"
+	"github.com/apsis/apsis/internal/table"
+	"github.com/apsis/apsis/internal/text"
+)
+
+const (
+	maxBytes    = 2 << 30
+	maxSets     = 5_000_000
+	maxRejected = 10_000 // beyond the number of good records
+)
+
+// ReadOptions change how elements are read. The zero value is strict.
+type ReadOptions struct {
+	// IgnoreChecksum accepts TLE lines whose checksum is wrong or missing, as
+	// in lines edited by hand.
+	IgnoreChecksum bool
+}
+
+// ReadFile is [Read] on a file.
+func ReadFile(path string) (*Catalog, error) { return ReadOptions{}.ReadFile(path) }
+
+// Read reads element sets in any [Format]. It fails if the input is damaged as
+// a whole or has no good record; otherwise see [Catalog.Rejected].
+func Read(r io.Reader) (*Catalog, error) { return ReadOptions{}.Read(r) }
+
+// Parse reads one set from its two lines, or from a name and its two lines.
+func Parse(lines ...string) (Set, error) { return ReadOptions{}.Parse(lines...) }
+
+// ReadFile is the package's [ReadFile] with these options.
+func (o ReadOptions) ReadFile(path string) (*Catalog, error) {
+	catalog, err := text.ReadFile(path, o.Read)
+	if err != nil {
+		return nil, err
+	}
+	for i, rejection := range catalog.rejected {
+		catalog.rejected[i] = text.InFile(path, rejection)
+	}
+	return catalog, nil
+}
+
+// Parse is the package's [Parse] with these options.
+func (o ReadOptions) Parse(lines ...string) (Set, error) {
+	catalog, err := o.Read(strings.NewReader(strings.Join(lines, "\n")))
+	switch {
+	case err != nil:
+		return Set{}, err
+	case len(catalog.rejected) > 0:
+		return Set{}, catalog.rejected[0]
+	case len(catalog.sets) > 1:
+		return Set{}, fmt.Errorf("%w: %d element sets where one is wanted", apsis.ErrInvalid, len(catalog.sets))
+	}
+	return catalog.sets[0], nil
+}
+
+// Read is the package's [Read] with these options.
+func (o ReadOptions) Read(r io.Reader) (*Catalog, error) {
+	input, err := text.NewReader(r, maxBytes)
+	if err != nil {
+		return nil, err
+	}
+	head := input.Head()
+	var found collector
+	switch detect(head) {
+	case JSON:
+		err = found.readJSON(input)
+	case XML:
+		err = found.readXML(input)
+	case KVN:
+		err = found.readKVN(input)
+	case CSV:
+		err = found.readCSV(input)
+	case TLE:
+		err = found.readLines(input, o)
+	}
+	switch {
+	case err != nil:
+		return nil, err
+	case len(found.sets) > 0:
+		return &Catalog{ordered(found.sets), found.rejected}, nil
+	case len(found.rejected) > 0:
+		return nil, found.rejected[0]
+	}
+	first, _, _ := strings.Cut(strings.TrimSpace(head), "\n")
+	return nil, &apsis.ParseError{Err: fmt.Errorf("element sets %w, as TLE or as OMM; the text starts %s", apsis.ErrNotFound, text.Quote(first))}
+}
+
+// detect goes by the first line that only one format could have.
+func detect(head string) Format {
+	head = strings.TrimSpace(head)
+	compact := strings.Join(strings.Fields(head[:min(len(head), 200)]), "")
+	if strings.HasPrefix(compact, `{"`) || strings.HasPrefix(compact, "[{") || strings.HasPrefix(compact, "[[") || compact == "[]" {
+		return JSON
+	}
+	if strings.HasPrefix(compact, "<?xml") {
+		return XML
+	}
+	for line := range strings.Lines(head) {
+		key, _, isPair := text.KeyValue(line)
+		_, isKeyword := keywords[key]
+		switch {
+		case lineKind(strings.TrimSpace(line)) != 0:
+			return TLE
+		case isPair && isKeyword || key == "CCSDS_OMM_VERS":
+			return KVN
+		case head[0] == '<' && strings.Contains(strings.ToLower(line), "omm"):
+			return XML
+		case head[0] != '<' && strings.ContainsAny(line, ",;\t|") && strings.Contains(table.Key(line), "eccentricity"):
+			return CSV
+		}
+	}
+	return TLE
+}
+
+// collector gathers the good and the bad records of one file.
+type collector struct {
+	sets     []Set
+	rejected []error
+}
+
+// add takes the outcome of reading the record that starts on a line.
+func (c *collector) add(set *Set, line int, err error) error {
+	if err == nil {
+		err = set.Validate()
+	}
+	if err == nil {
+		if c.sets = append(c.sets, *set); len(c.sets) > maxSets {
+			return &apsis.ParseError{Line: line, Err: fmt.Errorf("%w: more than %d element sets", apsis.ErrLimit, maxSets)}
+		}
+		return nil
+	}
+	located, ok := errors.AsType[*apsis.ParseError](err)
+	if !ok {
+		located = &apsis.ParseError{Line: line, Err: err}
+	}
+	if set.Number != 0 || set.Name != "" {
+		located.Err = &apsis.ObjectError{Number: set.Number, Name: set.Name, Err: located.Err}
+	}
+	if c.rejected = append(c.rejected, located); len(c.rejected) > len(c.sets)+maxRejected {
+		return fmt.Errorf("%w: %d bad records; the first: %w", apsis.ErrLimit, len(c.rejected), c.rejected[0])
+	}
+	return nil
+}

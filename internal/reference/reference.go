@@ -16,6 +16,7 @@ import (
 
 	"github.com/apsis/apsis/frames"
 	"github.com/apsis/apsis/internal/realdata"
+	"github.com/apsis/apsis/tle"
 )
 
 // Main runs a package's tests with a fixed seed for property tests, unless
@@ -115,3 +116,14 @@ func EOP(tb testing.TB) frames.EOP {
 	require.NoError(tb, err)
 	return eop
 }
+
+// Catalog returns a real file of element sets, or skips the test.
+func Catalog(tb testing.TB, name string) *tle.Catalog {
+	tb.Helper()
+	catalog, err := tle.ReadFile(realdata.Path(tb, name))
+	require.NoError(tb, err)
+	return catalog
+}
+
+// Degrees returns x degrees as an angle.
+func Degrees(x float64) frames.Angle { return frames.Angle(x) * frames.Degree }

@@ -1,0 +1,74 @@
+package sgp4kernel
+
+import "unsafe"
+
+// Width is the number of states that one call computes.
+const Width = 16
+
+// Lanes is the input and output of one call. The kernels make no checks: every
+// lane must hold a time at which its object is known to be in orbit. A lane's
+// result does not depend on the others.
+type Lanes struct {
+	Minutes             [Width]float64
+	X, Y, Z, VX, VY, VZ [Width]float64
+}
+
+const termCount = unsafe.Sizeof(Terms{}) / 8
+
+// block is the terms of Width objects, side by side.
+type block [termCount][Width]float64
+
+// Engine is a set of instructions to run the kernel with.
+type Engine int
+
+// The engines, slowest first.
+const (
+	PureGo Engine = iota
+	AVX2
+	AVX512
+)
+
+func (e Engine) String() string { return [...]string{"Go", "AVX2", "AVX-512"}[e] }
+
+func oneObjectGo(k *Terms, io *Lanes) {
+	var terms [Width]*Terms
+	for i := range terms {
+		terms[i] = k
+	}
+	manyObjectsGo(&terms, io)
+}
+
+// manyObjectsGo is the twin of the assembly. It runs stage by stage, because the
+// processor overlaps the lanes of a short loop but could not overlap whole states.
+func manyObjectsGo(terms *[Width]*Terms, io *Lanes) {
+	var orbits [Width]Orbit
+	for i, k := range terms {
+		orbits[i].Secular(k, io.Minutes[i])
+	}
+	for i, k := range terms {
+		orbits[i].LongPeriod(&k.Plane, Floor(orbits[i].E))
+	}
+	for i := range orbits {
+		orbits[i].Kepler()
+	}
+	for i, k := range terms {
+		o := &orbits[i]
+		o.ShortPeriod(&k.Plane)
+		io.X[i], io.Y[i], io.Z[i] = o.Position[0], o.Position[1], o.Position[2]
+		io.VX[i], io.VY[i], io.VZ[i] = o.Velocity[0], o.Velocity[1], o.Velocity[2]
+	}
+}
+
+// Group is Width objects, laid out for every engine.
+type Group struct {
+	block block
+	terms [Width]*Terms
+}
+
+// Set puts an object in a lane. Every lane must be set before the group is used.
+func (g *Group) Set(lane int, k *Terms) {
+	g.terms[lane] = k
+	for i, value := range (*[termCount]float64)(unsafe.Pointer(k)) {
+		g.block[i][lane] = value
+	}
+}

@@ -1,0 +1,140 @@
+package sgp4
+
+import (
+	"math"
+	"sync"
+	"sync/atomic"
+
+	kernel "github.com/apsis/apsis/internal/sgp4kernel"
+)
+
+// This file finds the first instant at which an object has no state. Bounds on
+// the mean elements prove most of its life safe at no cost; only the last
+// kilometres of a descent are followed step by step, once, when first asked for.
+
+const (
+	// farthest is beyond the range of frames.Time, in minutes.
+	farthest = 1 << 28
+	// J2 takes at most 12 km off the radius.
+	safePerigee = 1 + 16*kilometre
+	// J3 adds at most this to the eccentricity, divided by the semi-latus rectum.
+	longPeriodEccentricity = 1.2e-3
+	// Resonance changes the semi-major axis by under 0.3%.
+	resonantShrink = 0.995
+)
+
+func direction(minutes float64) int {
+	if minutes < 0 {
+		return 1
+	}
+	return 0
+}
+
+// proven reports whether bounds rule out a failure between two times that are
+// on one side of the epoch, where every power of time is monotonic.
+func (p *Propagator) proven(from, to float64) bool {
+	k := &p.terms
+	shrink, fromPower, toPower := 1.0, 1.0, 1.0
+	for _, coefficient := range [...]float64{k.C1, k.D2, k.D3, k.D4} {
+		fromPower, toPower = fromPower*from, toPower*to
+		shrink -= max(coefficient*fromPower, coefficient*toPower)
+	}
+	a := k.RootA * k.RootA * shrink * shrink
+	rate, swing, periodic := -k.EDrag, 2*math.Abs(k.ESwing), 0.0
+	if p.deep != nil {
+		rate, periodic = rate+p.deep.eRate, p.deep.eccentricitySwing()
+		if p.deep.resonance != nil {
+			a *= resonantShrink
+		}
+	}
+	least := k.E + min(rate*from, rate*to) - swing
+	most := kernel.Floor(k.E+max(rate*from, rate*to)+swing) + periodic
+	return shrink > 0 && least > leastEccentricity && most < 1 &&
+		a*(1-most)-longPeriodEccentricity/(1-most*most) > safePerigee
+}
+
+// provenReach returns the minutes, on the side of the epoch that sign gives, up
+// to which bounds rule out a failure. It is on the other side if they never do.
+func (p *Propagator) provenReach(sign float64) float64 {
+	// Bisect the logarithm: to within a fifth is enough.
+	near, far := 1.0/(1<<4), float64(farthest)
+	if !p.proven(0, sign*near) {
+		return -sign
+	}
+	for range 7 {
+		if middle := math.Sqrt(near * far); p.proven(0, sign*middle) {
+			near = middle
+		} else {
+			far = middle
+		}
+	}
+	return sign * near
+}
+
+// life is the search for the first failure on one side of the epoch. It always
+// takes the same steps, so its answer does not depend on what was asked before.
+type life struct {
+	cleared atomic.Uint64 // bits of the minutes from the epoch that are known to be safe
+	end     atomic.Pointer[error]
+
+	search sync.Mutex
+	stride float64
+}
+
+func (l *life) reach() float64 { return math.Float64frombits(l.cleared.Load()) }
+
+// endedBefore returns the failure, if any, between the epoch and that time.
+func (p *Propagator) endedBefore(minutes float64) error {
+	if p.deep != nil && p.set.BStar == 0 {
+		return nil // see the package documentation
+	}
+	l, distance := &p.lives[direction(minutes)], math.Abs(minutes)
+	end := l.end.Load() // before reach, which is final once end is set
+	if end == nil && distance >= l.reach() {
+		p.follow(l, minutes)
+		end = l.end.Load()
+	}
+	if end == nil || distance < l.reach() {
+		return nil
+	}
+	return *end
+}
+
+// follow carries the search on until it fails or has passed that time.
+func (p *Propagator) follow(l *life, minutes float64) {
+	l.search.Lock()
+	defer l.search.Unlock()
+	sign := math.Copysign(1, minutes)
+	for reach := l.reach(); l.end.Load() == nil && reach <= math.Abs(minutes); {
+		if l.stride = max(l.stride, 1); p.proven(sign*reach, sign*(reach+l.stride)) {
+			reach += l.stride
+			l.stride *= 2
+		} else if l.stride > 1 {
+			l.stride /= 4
+		} else {
+			var o kernel.Orbit
+			f := p.evaluate(&o, sign*reach)
+			if f == underground || f == meanElements {
+				err := p.failure(f, sign*reach)
+				l.end.Store(&err)
+				return
+			}
+			step := 2 * math.Pi / p.terms.AnomalyRate / 64 // resolves the eccentricity's swing
+			if f == none {
+				step = min(step, fallTime(&o, sign))
+			}
+			reach += max(step, 0.001)
+		}
+		l.cleared.Store(math.Float64bits(reach))
+	}
+}
+
+// fallTime is the minutes that the object would need to reach the ground under
+// surface gravity, with no help from its motion along the orbit.
+func fallTime(o *kernel.Orbit, sign float64) float64 {
+	const gravity = 9.9 // m/s²
+	r, v := o.Position, o.Velocity
+	climb := sign * (r[0]*v[0] + r[1]*v[1] + r[2]*v[2]) / (o.Radius * kernel.EarthRadius)
+	height := (o.Radius - 1) * kernel.EarthRadius
+	return (climb + math.Sqrt(climb*climb+2*gravity*height)) / gravity / 60
+}

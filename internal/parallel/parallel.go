@@ -3,6 +3,7 @@ package parallel
 
 import (
 	"context"
+	"iter"
 	"runtime"
 	"sync"
 	"sync/atomic"
@@ -56,4 +57,41 @@ func Each(ctx context.Context, jobs, workers int, progress func(done, total int)
 		})
 	}
 	return group.Wait()
+}
+
+// Stream is Each for results too large to hold: it yields them in the order of
+// their jobs, and keeps only a block of them at a time. A cancellation comes
+// last, as the only error.
+func Stream[T any](ctx context.Context, jobs, workers int, progress func(done, total int), do func(worker, job int) T) iter.Seq2[T, error] {
+	return func(yield func(T, error) bool) {
+		type slot struct {
+			value T
+			done  bool
+		}
+		block := make([]slot, min(jobs, 128*Workers(workers, jobs)))
+		for first := 0; first < jobs; first += len(block) {
+			clear(block)
+			var report func(done, total int)
+			if progress != nil {
+				report = func(done, _ int) { progress(first+done, jobs) }
+			}
+			err := Each(ctx, min(len(block), jobs-first), workers, report, func(worker, job int) error {
+				block[job] = slot{do(worker, first+job), true}
+				return nil
+			})
+			for _, s := range block {
+				if s.done && !yield(s.value, nil) {
+					return
+				}
+			}
+			if err == nil {
+				err = ctx.Err() // the last jobs may have been cut short
+			}
+			if err != nil {
+				var none T
+				yield(none, err)
+				return
+			}
+		}
+	}
 }

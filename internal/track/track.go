@@ -1,0 +1,229 @@
+// Package track is the search behind every "when is it in view" of the module.
+// It samples an object on a coarse grid, and halves each step until a bound on
+// the object's acceleration proves that the step hides nothing.
+package track
+
+import (
+	"context"
+	"fmt"
+	"math"
+	"time"
+
+	"gonum.org/v1/gonum/spatial/r3"
+
+	"github.com/apsis/apsis"
+	"github.com/apsis/apsis/frames"
+	"github.com/apsis/apsis/internal/vec"
+)
+
+// Source is orbit.Propagator, which this package cannot import.
+type Source interface {
+	StateAt(t frames.Time) (frames.State, error)
+}
+
+type batchSource interface {
+	StatesAt(times []frames.Time, states []frames.State, errs []error) error
+}
+
+const (
+	// Step is the grid's spacing. It decides only speed, never what is found.
+	Step = 240 * time.Second
+	// MaxSpan is the longest span of a search.
+	MaxSpan = 3660 * 24 * time.Hour
+	chunk   = 256
+)
+
+// CheckSpan returns an error unless the span can be searched.
+func CheckSpan(span frames.Span) error {
+	if err := span.Validate(); err != nil {
+		return err
+	}
+	if span.Duration() > MaxSpan {
+		return fmt.Errorf("%w: the span %v is longer than ten years", apsis.ErrLimit, span)
+	}
+	return nil
+}
+
+// Point is a state in a track's frame, T seconds after its origin.
+type Point struct {
+	T    float64
+	R, V r3.Vec
+}
+
+// Track is one object's path. It keeps its memory from one object to the next,
+// must not be copied, and is for one goroutine.
+type Track struct {
+	// Points is the grid that Sample filled.
+	Points []Point
+
+	source    Source
+	frame     frames.Frame
+	origin    frames.Time
+	converter frames.Converter
+	last      Point
+	err       error
+	sampleErr error
+	times     [chunk]frames.Time
+	states    [chunk]frames.State
+
+	topSpeed    float64 // over all Points; 0 until needed
+	cone        Cone
+	coneScanner Scanner[Point]
+	edge        Point
+}
+
+// Reset points the track at an object, in a frame and with an origin of time.
+func (k *Track) Reset(source Source, frame frames.Frame, origin frames.Time, eop frames.EOP) {
+	k.source, k.frame, k.origin, k.converter = source, frame, origin, eop.Converter()
+	k.Points, k.last, k.err, k.sampleErr, k.topSpeed = k.Points[:0], Point{R: r3.Vec{X: 1e7}}, nil, nil, 0
+}
+
+// Time is the instant t seconds after the origin.
+func (k *Track) Time(t float64) frames.Time { return k.origin.AddSeconds(t) }
+
+// Failed reports whether a call of At has failed. Searches then stop.
+func (k *Track) Failed() bool { return k.err != nil }
+
+// Err is why At failed, or else why Points ends early, or nil.
+func (k *Track) Err() error {
+	if k.err != nil {
+		return k.err
+	}
+	return k.sampleErr
+}
+
+// At propagates to t. After a failure it returns a finite stand-in, so that a
+// root finder can run out; what that finds must be dropped.
+func (k *Track) At(t float64) Point {
+	if p, err := k.try(t); err == nil {
+		k.last = p
+	} else if k.err == nil {
+		k.err = err
+	}
+	k.last.T = t
+	return k.last
+}
+
+func (k *Track) try(t float64) (Point, error) {
+	at := k.Time(t)
+	state, err := k.source.StateAt(at)
+	if err != nil {
+		return Point{}, err
+	}
+	state.Time = at
+	if state = k.converter.Convert(state, k.frame); !finite(&state) {
+		return Point{}, fmt.Errorf("%w: the propagator's state at %v is not finite", apsis.ErrInvalid, at)
+	}
+	return Point{t, state.Position, state.Velocity}, nil
+}
+
+func finite(s *frames.State) bool {
+	return math.Abs(s.Position.X+s.Position.Y+s.Position.Z+s.Velocity.X+s.Velocity.Y+s.Velocity.Z) < 1e100
+}
+
+// LastBefore returns the object's last point, to a millisecond, between a good
+// point and a time at which it has no state.
+func (k *Track) LastBefore(good Point, bad float64) Point {
+	for bad-good.T > 1e-3 {
+		middle := (good.T + bad) / 2
+		if p, err := k.try(middle); err == nil {
+			good = p
+		} else {
+			bad = middle
+		}
+	}
+	return good
+}
+
+// Sample fills Points from the origin to end, on the batch path if the source
+// has one. If the object fails or ctx is cancelled, Points ends there and Err
+// says why.
+func (k *Track) Sample(ctx context.Context, end frames.Time) {
+	count := int((end.Sub(k.origin)+Step-1)/Step) + 1
+	for len(k.Points) < count && k.sampleErr == nil {
+		if k.sampleErr = ctx.Err(); k.sampleErr != nil {
+			return
+		}
+		times := k.times[:min(chunk, count-len(k.Points))]
+		for i := range times {
+			times[i] = k.origin.Add(time.Duration(len(k.Points)+i) * Step)
+		}
+		if last := &times[len(times)-1]; last.After(end) {
+			*last = end
+		}
+		if !k.sampleBatch(times) {
+			k.sampleEach(times)
+		}
+	}
+}
+
+// sampleBatch adds all the points or none.
+func (k *Track) sampleBatch(times []frames.Time) bool {
+	batch, ok := k.source.(batchSource)
+	states, before := k.states[:len(times)], len(k.Points)
+	if !ok || batch.StatesAt(times, states, nil) != nil {
+		return false
+	}
+	k.converter.ConvertAll(states, k.frame)
+	for i := range states {
+		if !finite(&states[i]) {
+			k.Points = k.Points[:before]
+			return false
+		}
+		k.Points = append(k.Points, Point{times[i].SecondsSince(k.origin), states[i].Position, states[i].Velocity})
+	}
+	return true
+}
+
+func (k *Track) sampleEach(times []frames.Time) {
+	for _, at := range times {
+		t := at.SecondsSince(k.origin)
+		p, err := k.try(t)
+		if err == nil {
+			k.Points = append(k.Points, p)
+			continue
+		}
+		if k.sampleErr = err; len(k.Points) > 0 {
+			k.Points = append(k.Points, k.LastBefore(k.Points[len(k.Points)-1], t))
+		}
+		return
+	}
+}
+
+// Motion bounds an object's speed and acceleration between two points.
+type Motion struct{ Speed, Acceleration float64 }
+
+const (
+	lowestRadius = 6.35e6
+	// Gravity is taken 2% too strong, and spare is added for thrust, drag, the
+	// Sun and the Moon.
+	strongGM = 1.02 * frames.EarthGM
+	spare    = 0.02 // m/s²
+	// MaxAcceleration bounds the inertial acceleration of anything in orbit.
+	MaxAcceleration = strongGM/(lowestRadius*lowestRadius) + spare
+)
+
+// Bound returns bounds that hold from a to b, in ITRF and so in an inertial
+// frame too.
+func Bound(a, b *Point) Motion {
+	const spin = frames.EarthRotationRate
+	half := (b.T - a.T) / 2 // no instant is further from both ends
+	ra, rb := vec.Norm(a.R), vec.Norm(b.R)
+	atEnds := math.Sqrt(max(r3.Norm2(a.V), r3.Norm2(b.V)))
+	// The Coriolis force does no work, so it is left out of the speed.
+	travel := (atEnds + (MaxAcceleration+2*spin*spin*max(ra, rb))*half) * half
+	lowest := max(min(ra, rb)-travel, lowestRadius)
+	pull := strongGM/(lowest*lowest) + spin*spin*(max(ra, rb)+travel) + spare
+	speed := atEnds + pull*half
+	return Motion{speed, pull + 2*spin*speed}
+}
+
+// Sag is how far the object can be from its place on the chord of a step of h
+// seconds.
+func (m Motion) Sag(h float64) float64 { return m.Acceleration * h * h / 8 }
+
+// Nearest bounds from below the distance to an observer during a step of h
+// seconds, given the vectors from the observer at its ends. It may be negative.
+func (m Motion) Nearest(from, to r3.Vec, h float64) float64 {
+	return vec.SegmentDistance(from, to) - m.Sag(h)
+}

@@ -1,0 +1,217 @@
+package orbit
+
+import (
+	"context"
+	"errors"
+	"iter"
+	"math"
+	"sync"
+
+	"gonum.org/v1/gonum/spatial/r3"
+
+	"github.com/apsis/apsis/frames"
+	"github.com/apsis/apsis/internal/fault"
+	"github.com/apsis/apsis/internal/parallel"
+	"github.com/apsis/apsis/internal/roots"
+	"github.com/apsis/apsis/internal/track"
+	"github.com/apsis/apsis/internal/vec"
+)
+
+// Pass is a stay of an object above a site's mask.
+type Pass struct {
+	// Peak is the highest point, which may be at an edge.
+	Rise, Peak, Set Sighting
+	// Culminations are the local maxima of elevation: one for most passes, none
+	// for some that are cut, and more for high orbits.
+	Culminations []Sighting
+	// CutAtStart means that the object was already up when the search began, and
+	// Rise is that instant. CutAtEnd is the same for Set.
+	CutAtStart, CutAtEnd bool
+}
+
+// Sighting is a direction at a time.
+type Sighting struct {
+	Time               frames.Time
+	Azimuth, Elevation frames.Angle
+}
+
+// Span is the time from rise to set.
+func (p Pass) Span() frames.Span { return frames.Span{Start: p.Rise.Time, End: p.Set.Time} }
+
+// PassOptions are the settings of a search for passes.
+type PassOptions struct {
+	// Mask is the least geometric elevation. For an apparent one, see
+	// frames.Refraction.Geometric.
+	Mask frames.Angle
+	// Horizon is a mask that depends on azimuth. If Mask is not zero, the higher
+	// of the two applies.
+	Horizon Horizon
+	EOP     frames.EOP
+
+	// These two are for AllPasses, where progress counts objects.
+	Workers  int // 0 for all cores
+	Progress func(done, total int)
+}
+
+// Passes returns every pass of an object over a site, in order. If the object
+// fails on the way, as by decaying, or ctx is cancelled, it returns the passes
+// up to then together with the error.
+func Passes(ctx context.Context, p Propagator, site frames.Site, span frames.Span, options PassOptions) ([]Pass, error) {
+	search, err := newPassSearch(site, span, options)
+	if err != nil {
+		return nil, err
+	}
+	return search.run(ctx, p)
+}
+
+// ObjectPass is a pass with the object that makes it.
+type ObjectPass struct {
+	Object Object
+	Pass
+}
+
+// AllPasses streams the passes of many objects, object by object, using all
+// cores. An object that fails yields an *apsis.ObjectError after its passes, and
+// the stream goes on. Any other error ends it.
+func AllPasses(ctx context.Context, objects []Object, site frames.Site, span frames.Span, options PassOptions) iter.Seq2[ObjectPass, error] {
+	type outcome struct {
+		object Object
+		passes []Pass
+		err    error
+	}
+	return func(yield func(ObjectPass, error) bool) {
+		search, err := newPassSearch(site, span, options)
+		if err != nil {
+			yield(ObjectPass{}, err)
+			return
+		}
+		for found, err := range parallel.Stream(ctx, len(objects), options.Workers, options.Progress, func(_, i int) outcome {
+			passes, err := search.run(ctx, objects[i].Propagator)
+			if ctx.Err() != nil && errors.Is(err, ctx.Err()) {
+				err = nil // not the object's fault; the stream reports it once
+			}
+			return outcome{objects[i], passes, fault.Object(objects[i].Number, objects[i].Name, err)}
+		}) {
+			for _, pass := range found.passes {
+				if !yield(ObjectPass{found.object, pass}, nil) {
+					return
+				}
+			}
+			if err == nil {
+				err = found.err
+			}
+			if err != nil && !yield(ObjectPass{Object: found.object}, err) {
+				return
+			}
+		}
+	}
+}
+
+// passSearch is what all objects share.
+type passSearch struct {
+	span    frames.Span
+	eop     frames.EOP
+	view    siteView
+	sky     track.Cone
+	profile *profile // nil for a fixed mask
+}
+
+func newPassSearch(site frames.Site, span frames.Span, options PassOptions) (*passSearch, error) {
+	if err := errors.Join(site.Validate(), track.CheckSpan(span), options.Mask.Within("mask", -90*frames.Degree, 90*frames.Degree)); err != nil {
+		return nil, err
+	}
+	s := &passSearch{span: span, eop: options.EOP, view: siteView{site.Position(), site.ENU()}}
+	mask := options.Mask
+	if len(options.Horizon) > 0 {
+		var err error
+		if s.profile, err = newProfile(options.Horizon, mask); err != nil {
+			return nil, err
+		}
+		mask, _ = s.profile.extremes(0, math.Pi)
+	}
+	s.sky = track.Sky(site, mask)
+	return s, nil
+}
+
+// tracks spares each search the allocation of its grid.
+var tracks = sync.Pool{New: func() any { return new(track.Track) }}
+
+func (s *passSearch) run(ctx context.Context, p Propagator) ([]Pass, error) {
+	if p == nil {
+		return nil, fault.Invalid("nil propagator")
+	}
+	path, _ := tracks.Get().(*track.Track)
+	defer tracks.Put(path)
+	path.Reset(p, frames.ITRF, s.span.Start, s.eop)
+	path.Sample(ctx, s.span.End)
+	intervals := path.Inside(make([]track.Interval, 0, 32), s.sky)
+	if s.profile != nil {
+		intervals = s.profile.above(path, &s.view, intervals)
+	}
+	passes := make([]Pass, 0, len(intervals))
+	for _, interval := range intervals {
+		if interval.End > interval.Start {
+			passes = append(passes, s.describe(path, interval))
+		}
+	}
+	return passes, path.Err()
+}
+
+// siteView turns points of a track into directions.
+type siteView struct {
+	position r3.Vec
+	enu      frames.Matrix
+}
+
+func (v *siteView) direction(p *track.Point) (azimuth, elevation frames.Angle) {
+	local := v.enu.Apply(r3.Sub(p.R, v.position))
+	return frames.Angle(math.Atan2(local.X, local.Y)).Positive(), frames.Angle(math.Atan2(local.Z, math.Sqrt(local.X*local.X+local.Y*local.Y)))
+}
+
+// height returns the sine of the elevation, and its rate.
+func (v *siteView) height(p *track.Point) (sin, rate float64) {
+	sight, up := r3.Sub(p.R, v.position), v.enu.Row(2)
+	overRange := 1 / vec.Norm(sight)
+	sin = r3.Dot(sight, up) * overRange
+	return sin, (r3.Dot(p.V, up) - sin*r3.Dot(p.V, sight)*overRange) * overRange
+}
+
+func (s *passSearch) describe(path *track.Track, interval track.Interval) Pass {
+	sight := func(p *track.Point) Sighting {
+		azimuth, elevation := s.view.direction(p)
+		return Sighting{path.Time(p.T), azimuth, elevation}
+	}
+	pass := Pass{CutAtStart: interval.Start == 0, CutAtEnd: interval.End == path.Points[len(path.Points)-1].T}
+	var (
+		best, nearTop   track.Point
+		bestSin         = math.Inf(-1)
+		lastT, lastRate float64
+	)
+	consider := func(p *track.Point) (rate float64) {
+		sin, rate := s.view.height(p)
+		if sin > bestSin {
+			best, bestSin = *p, sin
+		}
+		return rate
+	}
+	path.Across(interval, func(p *track.Point) {
+		rate := consider(p)
+		if p.T == interval.Start {
+			pass.Rise = sight(p)
+		} else if lastRate > 0 && rate <= 0 {
+			nearTop = path.At(roots.Zero(func(t float64) float64 {
+				nearTop = path.At(t)
+				_, rate := s.view.height(&nearTop)
+				return rate
+			}, lastT, p.T, lastRate, rate, track.Resolution))
+			consider(&nearTop)
+			pass.Culminations = append(pass.Culminations, sight(&nearTop))
+		}
+		if p.T == interval.End {
+			pass.Set = sight(p)
+		}
+		lastT, lastRate = p.T, rate
+	})
+	pass.Peak = sight(&best)
+	return pass
+}

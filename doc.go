@@ -1,5 +1,5 @@
 // Package apsis is the root of a library for tools around Earth satellites.
-// It holds only the errors that all packages share; the work is done below it.
+// It holds only the errors and the report type that all packages share.
 //
 // The core:
 //

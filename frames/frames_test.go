@@ -233,18 +233,18 @@ func TestSunlightMatchesRaysToTheDisc(t *testing.T) {
 	for _, p := range []r3.Vec{
 		{X: 7e6}, {X: -7e6}, {X: -3e6, Y: 6.36e6}, {X: -3e6, Y: 6.372e6}, {X: -3e6, Y: 6.385e6}, {X: -3e6, Y: 6.4e6}, {X: -4.2e7, Y: 6.3e6}, {X: -2e9},
 	} {
-		var rays, clear float64
+		var rays, unblocked float64
 		for y := -0.9975; y < 1; y += 0.005 {
 			for z := -0.9975; z < 1; z += 0.005 {
 				if y*y+z*z < 1 {
 					rays++
 					if vec.SegmentDistance(p, r3.Add(sun.Position, r3.Vec{Y: y * 6.957e8, Z: z * 6.957e8})) > frames.EarthRadius {
-						clear++
+						unblocked++
 					}
 				}
 			}
 		}
-		assert.InDelta(t, clear/rays, frames.State{Position: p}.Sunlight(sun, frames.EOP{}), 0.002, "%v", p)
+		assert.InDelta(t, unblocked/rays, frames.State{Position: p}.Sunlight(sun, frames.EOP{}), 0.002, "%v", p)
 	}
 }
 

@@ -85,7 +85,7 @@ func (r *Reader) Number(column int) (string, error) {
 	if last < 0 && !grouped.MatchString(cell) {
 		return cell, nil
 	}
-	mark := r.mark
+	var mark byte
 	switch {
 	case last < 0:
 		return ungroup.Replace(cell), nil

@@ -5,17 +5,19 @@ import (
 	"math/big"
 )
 
+// degree is where the Taylor series is cut before it is economised.
+const degree = 30
+
 // economised returns the coefficients of x^parity, x^(parity+2) and so on of a
 // polynomial that is within 1e-15 of the sine (parity 1) or cosine (parity 0)
 // up to a quarter turn. It cuts the Taylor series down to count terms by
 // subtracting Chebyshev polynomials, in exact arithmetic.
 func economised(parity, count int) []float64 {
-	const degree = 30
-	chebyshev := [][]*big.Rat{unit(0, degree), unit(1, degree)} // of x/(π/2), by power of x
+	chebyshev := [][]*big.Rat{unit(0), unit(1)} // of x/(π/2), by power of x
 	overRange := new(big.Rat).SetFloat64(2 / math.Pi)
 	chebyshev[1][1] = overRange
 	for n := 2; n < degree; n++ {
-		next := unit(-1, degree)
+		next := unit(-1)
 		for p := range next {
 			if p > 0 {
 				next[p].Mul(chebyshev[n-1][p-1], overRange).Add(next[p], next[p])
@@ -24,7 +26,7 @@ func economised(parity, count int) []float64 {
 		}
 		chebyshev = append(chebyshev, next)
 	}
-	series := unit(-1, degree)
+	series := unit(-1)
 	for p := parity; p < degree; p += 2 {
 		series[p].SetFrac(big.NewInt(int64(1-p/2%2*2)), new(big.Int).MulRange(1, int64(p)))
 	}
@@ -42,8 +44,8 @@ func economised(parity, count int) []float64 {
 }
 
 // unit is the polynomial x^power, or zero for a negative power.
-func unit(power, length int) []*big.Rat {
-	p := make([]*big.Rat, length)
+func unit(power int) []*big.Rat {
+	p := make([]*big.Rat, degree)
 	for i := range p {
 		p[i] = new(big.Rat)
 	}

@@ -1,0 +1,85 @@
+// Ephemeris prints the states of satellites at one time or over a span.
+//
+//	go run ./examples/ephemeris -tle active.csv -sat 36036 -from 2026-07-25 -to 2026-07-26 -step 1m -frame itrf
+package main
+
+import (
+	"cmp"
+	"context"
+	"slices"
+	"strconv"
+	"time"
+
+	"github.com/apsis/apsis/frames"
+	"github.com/apsis/apsis/internal/cli"
+	"github.com/apsis/apsis/orbit"
+	"github.com/apsis/apsis/orbit/sgp4"
+)
+
+func main() { cli.Main("ephemeris", run) }
+
+func run(ctx context.Context, app *cli.App) error {
+	elements, window, orientation := app.Elements(), app.Window(), app.EarthOrientation()
+	satellites := app.Satellites("the satellites, by `number or name`; all if left out")
+	step := app.Flags.Duration("step", time.Minute, "time between states")
+	var frameName string
+	app.Choice(&frameName, "frame", "`frame` of the states", "teme", "gcrf", "itrf")
+	if err := app.Parse("Print the states of satellites. Without -to, at one instant; without -from, at the newest epoch."); err != nil {
+		return err
+	}
+	frame, err := frames.ParseFrame(frameName)
+	if err != nil {
+		return err
+	}
+
+	catalog, err := elements.Read(cli.SyntheticSets()...)
+	if err != nil {
+		return err
+	}
+	sets, err := satellites.Sets(catalog, window.From)
+	if err != nil {
+		return err
+	}
+	window.From = cmp.Or(window.From, cli.NewestEpoch(sets))
+	span, err := window.Span(window.From, 0)
+	if err != nil {
+		return err
+	}
+	times, err := span.Times(*step)
+	if err != nil {
+		return cli.UsageIfInvalid(err)
+	}
+	eop, err := orientation.Read(span)
+	if err != nil {
+		return err
+	}
+
+	objects, failures := sgp4.Objects(sets)
+	out := app.Table("ephemeris", "norad", "time", "x_m", "y_m", "z_m", "vx_m_s", "vy_m_s", "vz_m_s")
+	converter, buffer := eop.Converter(), make([]frames.State, 1024)
+	for _, object := range objects {
+		var failure error
+		for chunk := range slices.Chunk(times, len(buffer)) {
+			if ctx.Err() != nil {
+				return ctx.Err()
+			}
+			states := buffer[:len(chunk)]
+			failure = cmp.Or(failure, orbit.StatesAt(object.Propagator, chunk, states, nil))
+			for _, state := range states {
+				if !state.Time.IsZero() { // a state that does not exist is left zero
+					printState(out, object, converter.Convert(state, frame))
+				}
+			}
+		}
+		if failure != nil {
+			failures = append(failures, failure)
+		}
+	}
+	return satellites.Failed(failures)
+}
+
+func printState(out *cli.Table, object orbit.Object, s frames.State) {
+	out.Row(strconv.Itoa(object.Number), s.Time.String(),
+		cli.Fixed(s.Position.X, 5), cli.Fixed(s.Position.Y, 5), cli.Fixed(s.Position.Z, 5),
+		cli.Fixed(s.Velocity.X, 7), cli.Fixed(s.Velocity.Y, 7), cli.Fixed(s.Velocity.Z, 7))
+}

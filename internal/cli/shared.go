@@ -1,0 +1,213 @@
+package cli
+
+import (
+	"cmp"
+	"errors"
+	"strings"
+	"time"
+
+	"github.com/apsis/apsis/frames"
+	"github.com/apsis/apsis/internal/text"
+	"github.com/apsis/apsis/orbit"
+	"github.com/apsis/apsis/rfi"
+	"github.com/apsis/apsis/tle"
+)
+
+// Elements is the flags -tle and -ignore-checksum.
+type Elements struct {
+	Files   []string
+	Options tle.ReadOptions
+	app     *App
+}
+
+// Elements declares the flags.
+func (a *App) Elements() *Elements {
+	e := &Elements{app: a}
+	a.Paths(&e.Files, "tle", "element sets, as TLE or OMM, from this `file`; can be repeated")
+	a.Flags.BoolVar(&e.Options.IgnoreChecksum, "ignore-checksum", false, "accept TLE lines with a wrong checksum")
+	return e
+}
+
+// Read merges the files, and warns of bad records. Without files it returns the
+// built-in sets, and warns that they are synthetic.
+func (e *Elements) Read(builtIn ...tle.Set) (*tle.Catalog, error) {
+	if len(e.Files) == 0 && len(builtIn) > 0 {
+		e.app.Warnf("This is a synthetic scenario, made from published mission parameters. Give real elements with -tle.")
+		return tle.NewCatalog(builtIn...), nil
+	}
+	catalogs := make([]*tle.Catalog, len(e.Files))
+	for i, path := range e.Files {
+		var err error
+		if catalogs[i], err = e.Options.ReadFile(path); err != nil {
+			return nil, err
+		}
+		e.app.WarnEach("Record left out", catalogs[i].Rejected())
+	}
+	if len(catalogs) == 1 {
+		return catalogs[0], nil
+	}
+	return tle.Merge(catalogs...), nil
+}
+
+// Satellites is the flag -sat.
+type Satellites struct {
+	IDs   []string
+	app   *App
+	count int
+}
+
+// Satellites declares the flag.
+func (a *App) Satellites(usage string) *Satellites {
+	s := &Satellites{app: a}
+	a.List(&s.IDs, "sat", usage)
+	return s
+}
+
+// Sets returns the set nearest to t of each object named, or of every object if
+// none is. A zero t gives the latest.
+func (s *Satellites) Sets(catalog *tle.Catalog, t frames.Time) ([]tle.Set, error) {
+	t = cmp.Or(t, frames.Date(2191, 1, 1, 0, 0, 0, frames.UTC))
+	if len(s.IDs) == 0 {
+		sets := catalog.At(t)
+		s.count = len(sets)
+		return sets, nil
+	}
+	sets := make([]tle.Set, len(s.IDs))
+	for i, id := range s.IDs {
+		latest, err := catalog.FindName(id)
+		if err == nil {
+			sets[i], err = catalog.Nearest(latest.Number, t)
+		}
+		if err != nil {
+			return nil, err
+		}
+	}
+	return sets, nil
+}
+
+// Failed takes an error for each object that could not be followed to the end. It
+// returns them if the objects were asked for by name or if none is left, and
+// else only warns: a whole catalogue always has a few that decay.
+func (s *Satellites) Failed(failures []error) error {
+	if len(s.IDs) > 0 || len(failures) == 1 && s.count == 1 {
+		return errors.Join(failures...)
+	}
+	if s.app.WarnEach("Skipped", failures); len(failures) > 0 && len(failures) >= s.count {
+		return errors.New("every object failed")
+	}
+	return nil
+}
+
+// NewestEpoch is the latest epoch of the sets, rounded up to a whole minute.
+func NewestEpoch(sets []tle.Set) (newest frames.Time) {
+	for i := range sets {
+		if sets[i].Epoch.After(newest) {
+			newest = sets[i].Epoch
+		}
+	}
+	return frames.FromTime(newest.Time(frames.UTC).Add(time.Minute-1).Truncate(time.Minute), frames.UTC)
+}
+
+// Sky is the flags -mask and -horizon.
+type Sky struct {
+	Mask        frames.Angle
+	horizonFile string
+}
+
+// Sky declares the flags, with a default mask.
+func (a *App) Sky(mask frames.Angle) *Sky {
+	s := &Sky{Mask: mask}
+	a.Degrees(&s.Mask, "mask", "least elevation, in `degrees`", -90, 90)
+	a.Path(&s.horizonFile, "horizon", "the skyline, from a `table` of azimuth_deg and elevation_deg")
+	return s
+}
+
+// Horizon reads the skyline, which is nil without the flag.
+func (s *Sky) Horizon() (orbit.Horizon, error) {
+	if s.horizonFile == "" {
+		return nil, nil
+	}
+	return orbit.ReadHorizonFile(s.horizonFile)
+}
+
+// Window is the flags -from and -to, which are zero unless given.
+type Window struct{ From, To frames.Time }
+
+// Window declares the flags.
+func (a *App) Window() *Window {
+	w := &Window{}
+	a.Time(&w.From, "from", "start `time`, such as 2026-07-25T00:00:00Z; UTC if it has no zone")
+	a.Time(&w.To, "to", "end `time`")
+	return w
+}
+
+// Span returns the window. Without -from it starts at start, or a length before
+// -to; without -to it has that length.
+func (w *Window) Span(start frames.Time, length time.Duration) (frames.Span, error) {
+	if !w.To.IsZero() {
+		start = w.To.Add(-length)
+	}
+	span := cmp.Or(w.From, start).For(length)
+	if span.End = cmp.Or(w.To, span.End); span.End.Before(span.Start) || span.End == span.Start && length > 0 {
+		return frames.Span{}, Usagef("-to %v is not after -from %v", span.End, span.Start)
+	}
+	return span, nil
+}
+
+// Station declares the flag -site. Its default is a preset's name, or empty for none.
+func (a *App) Station(preset string) *rfi.Station {
+	station, _ := ParseStation(preset) // the empty name gives the zero station
+	a.Flags.Var(&value{shown: preset, set: func(s string) (err error) {
+		station, err = ParseStation(s)
+		return err
+	}}, "site", "the `site`: LAT,LON,HEIGHT_M in degrees and metres, or Svalbard or ESAC")
+	return &station
+}
+
+// ParseStation reads a value of -site.
+func ParseStation(s string) (rfi.Station, error) {
+	for _, preset := range []rfi.Station{rfi.Svalbard(), rfi.ESAC()} {
+		if strings.EqualFold(preset.Name, strings.TrimSpace(s)) {
+			return preset, nil
+		}
+	}
+	parts := strings.Split(s, ",")
+	if len(parts) < 2 || len(parts) > 3 {
+		return rfi.Station{}, errors.New("neither LAT,LON,HEIGHT_M nor Svalbard or ESAC")
+	}
+	var numbers [3]float64
+	for i, part := range parts {
+		var err error
+		if numbers[i], err = text.Float(part); err != nil {
+			return rfi.Station{}, err
+		}
+	}
+	site := frames.Site{Lat: frames.Angle(numbers[0]) * frames.Degree, Lon: frames.Angle(numbers[1]) * frames.Degree, Height: numbers[2]}
+	return rfi.Station{Name: s, Site: site}, site.Validate()
+}
+
+// EarthOrientation is the flag -eop.
+type EarthOrientation struct {
+	path string
+	app  *App
+}
+
+// EarthOrientation declares the flag.
+func (a *App) EarthOrientation() *EarthOrientation {
+	e := &EarthOrientation{app: a}
+	a.Path(&e.path, "eop", "Earth orientation from this IERS finals2000A `file`; without it, places are off by up to 420 m")
+	return e
+}
+
+// Read returns the file's values, or the zero EOP without the flag. It warns if
+// they do not cover the span, unless that is zero.
+func (e *EarthOrientation) Read(span frames.Span) (frames.EOP, error) {
+	if e.path == "" {
+		return frames.EOP{}, nil
+	}
+	eop, err := frames.ReadEOPFile(e.path)
+	if covered, ok := eop.Span(); ok && !span.Start.IsZero() && (!covered.Contains(span.Start) || !covered.Contains(span.End)) {
+		e.app.Warnf("%s covers only %v; outside that its nearest values are used.", e.path, covered)
+	}
+	return eop, err
+}

@@ -1,0 +1,2 @@
+// Package rfi forecasts radio interference on a satellite's downlink passes.
+package rfi

@@ -1,0 +1,184 @@
+package numeric
+
+import (
+	"math"
+	"sort"
+	"sync"
+
+	"github.com/apsis/apsis/frames"
+	"github.com/apsis/apsis/orbit"
+)
+
+// Propagator is the trajectory through one state. It integrates as far as it is
+// asked, forwards or backwards, and interpolates between its steps. Results do
+// not depend on the order of calls. It is safe for concurrent use.
+type Propagator struct {
+	options Options
+	initial frames.State
+
+	mutex sync.Mutex
+	legs  [2][2]*leg // without and with transition matrices; forwards and backwards
+}
+
+// New returns the trajectory through a state in any frame.
+func New(state frames.State, options Options) (*Propagator, error) {
+	options, err := options.settled()
+	if err != nil {
+		return nil, err
+	}
+	p := &Propagator{options: options}
+	g := integrator{options: &p.options}
+	g.env.converter = options.EOP.Converter()
+	if p.initial, err = g.inGCRF(state); err != nil {
+		return nil, err
+	}
+	return p, nil
+}
+
+// StateAt returns the state at t, in GCRF. Beyond re-entry the error wraps
+// orbit.ErrDecayed, and says when that was.
+func (p *Propagator) StateAt(t frames.Time) (frames.State, error) {
+	var y vector
+	if err := p.at(t, y[:stateSize]); err != nil {
+		return frames.State{}, err
+	}
+	return stateOf(t, &y), nil
+}
+
+// TransitionAt returns the same state as StateAt, with its derivative by the
+// initial state, both in GCRF.
+func (p *Propagator) TransitionAt(t frames.Time) (frames.State, orbit.Transition, error) {
+	var (
+		y vector
+		m orbit.Transition
+	)
+	if err := p.at(t, y[:]); err != nil {
+		return frames.State{}, m, err
+	}
+	transitionOf(&y, &m)
+	return stateOf(t, &y), m, nil
+}
+
+func (p *Propagator) at(t frames.Time, y []float64) error {
+	if err := p.options.checkReach(p.initial.Time, t); err != nil {
+		return err
+	}
+	elapsed := t.SecondsSince(p.initial.Time)
+	if elapsed == 0 {
+		first := initial(p.initial)
+		copy(y, first[:])
+		return nil
+	}
+	p.mutex.Lock()
+	defer p.mutex.Unlock()
+	direction := math.Copysign(1, elapsed)
+	slot := &p.legs[len(y)/fullSize][int(1-direction)/2]
+	if *slot == nil {
+		l := &leg{integrator: integrator{options: &p.options}}
+		l.prepare(&p.options)
+		l.start(p.initial, direction, len(y))
+		l.blocks = []block{{first: l.cursor, last: l.cursor}}
+		*slot = l
+	}
+	return (*slot).at(math.Abs(elapsed), y)
+}
+
+const (
+	blockSteps = 256
+	keptBytes  = 16 << 20
+)
+
+// leg is the steps in one direction. Its times are distances from the origin.
+type leg struct {
+	integrator
+	blocks []block
+	full   []int // the finished blocks that have their steps, oldest first
+	err    error // why there are no more steps
+	ended  float64
+}
+
+// block is a run of steps, which can be dropped and taken again from first.
+type block struct {
+	first, last cursor
+	ends        []float64 // of each step
+	dense       []float64
+	cut         float64 // the whole length of a last step that re-entry cut short
+}
+
+// passed reports whether a step that ends at end serves time t. At a burn the
+// earlier state counts, which backwards is the start of the next step.
+func (l *leg) passed(end, t float64) bool { return end > t || end == t && l.direction > 0 }
+
+func (l *leg) at(t float64, y []float64) error {
+	for l.err == nil && !l.passed(l.ended, t) {
+		l.extend()
+	}
+	if !l.passed(l.ended, t) {
+		return l.err
+	}
+	index := sort.Search(len(l.blocks)-1, func(i int) bool { return l.passed(math.Abs(l.blocks[i].last.t), t) })
+	b := &l.blocks[index]
+	if b.ends == nil {
+		l.keep(index)
+		for b.last = b.first; len(b.ends) < blockSteps; {
+			if err := l.step(b); err != nil { // only forces that change their answers can do this
+				l.err, l.ended = err, 0
+				return err
+			}
+		}
+	}
+	i := sort.Search(len(b.ends)-1, func(i int) bool { return l.passed(b.ends[i], t) })
+	start := math.Abs(b.first.t)
+	if i > 0 {
+		start = b.ends[i-1]
+	}
+	length, width := b.ends[i]-start, denseRows*l.size
+	if b.cut > 0 && i == len(b.ends)-1 {
+		length = b.cut
+	}
+	interpolate(y, b.dense[i*width:(i+1)*width], (t-start)/length)
+	return nil
+}
+
+func (l *leg) extend() {
+	index := len(l.blocks) - 1
+	if b := &l.blocks[index]; len(b.ends) == blockSteps {
+		l.blocks = append(l.blocks, block{first: b.last, last: b.last})
+		l.keep(index)
+		index++
+	}
+	b := &l.blocks[index]
+	l.err = l.step(b)
+	l.ended = math.Abs(b.last.t)
+}
+
+// step adds one step to a block.
+func (l *leg) step(b *block) error {
+	if l.steps != b.last.steps {
+		l.cursor, l.hasSlope = b.last, false
+	}
+	err := l.advance(math.Inf(int(l.direction)), true)
+	if err != nil {
+		if l.t == b.last.t {
+			return err
+		}
+		b.cut = math.Abs(l.length)
+	}
+	if width := denseRows * l.size; len(b.ends) == cap(b.ends) {
+		room := blockSteps
+		if b.last.steps == 0 {
+			room = 16 // enough for a short arc
+		}
+		b.ends, b.dense = append(make([]float64, 0, room), b.ends...), append(make([]float64, 0, room*width), b.dense...)
+	}
+	b.last, b.ends, b.dense = l.cursor, append(b.ends, math.Abs(l.t)), append(b.dense, l.dense[:denseRows*l.size]...)
+	return err
+}
+
+// keep notes that a block has its steps, and drops the oldest to make room.
+func (l *leg) keep(index int) {
+	if l.full = append(l.full, index); len(l.full)*blockSteps*denseRows*l.size*8 > keptBytes {
+		oldest := &l.blocks[l.full[0]]
+		oldest.ends, oldest.dense, l.full = nil, nil, l.full[1:]
+	}
+}

@@ -1,0 +1,269 @@
+package schedule
+
+import (
+	"cmp"
+	"context"
+	"math"
+	"math/rand/v2"
+	"slices"
+	"time"
+
+	"github.com/apsis/apsis/internal/fault"
+	"github.com/apsis/apsis/internal/parallel"
+)
+
+// OptimizeOptions are the settings of [Problem.Optimize].
+type OptimizeOptions struct {
+	// Population is the number of schedules in a generation: 20 by default, and from
+	// 2 to 10,000.
+	Population int
+	// Generations is at most a million. The default is 40, and falls to 5 as the
+	// tracking passes grow from 50,000 to 400,000.
+	Generations int
+	// The chances that a pair is crossed, that a schedule is mutated and that it is
+	// refilled. Zero stands for 0.7, 0.5 and 1, and a negative chance for never.
+	Crossover, Mutation, Refill float64
+	// NoLocalSearch runs the bare genetic algorithm, from random schedules.
+	NoLocalSearch bool
+	Seed          uint64
+
+	Workers  int                   // 0 for all cores
+	Progress func(done, total int) // counts generations
+}
+
+// Result is the outcome of [Problem.Optimize].
+type Result struct {
+	// HallOfFame is the ten best different schedules that were met, the best first.
+	// It has at least one.
+	HallOfFame []Schedule
+	// Bound is a score that no schedule can exceed.
+	Bound float64
+	// Greedy is the score of [Problem.Greedy].
+	Greedy float64
+	// Generations starts with the first population.
+	Generations []Generation
+}
+
+// Generation is the statistics of the scores in one population.
+type Generation struct{ Best, Mean, Worst, StdDev float64 }
+
+// Best is the best schedule found.
+func (r *Result) Best() Schedule {
+	if len(r.HallOfFame) == 0 {
+		return Schedule{}
+	}
+	return r.HallOfFame[0]
+}
+
+// Gap is the most by which the best schedule can fall short of the optimum, as a share.
+func (r *Result) Gap() float64 {
+	if r.Bound <= 0 {
+		return 0
+	}
+	return 1 - r.Best().Score/r.Bound
+}
+
+const (
+	tournament = 3
+	hallSize   = 10
+)
+
+func (o OptimizeOptions) withDefaults(nodes int) (OptimizeOptions, error) {
+	o.Population, o.Generations = cmp.Or(o.Population, 20), cmp.Or(o.Generations, min(max(2_000_000/(nodes+1), 5), 40))
+	o.Crossover, o.Mutation, o.Refill = cmp.Or(o.Crossover, 0.7), cmp.Or(o.Mutation, 0.5), cmp.Or(o.Refill, 1)
+	switch {
+	case o.Population < 2 || o.Population > 10_000:
+		return o, fault.Invalid("the population %d is not from 2 to 10,000", o.Population)
+	case o.Generations < 0 || o.Generations > 1_000_000:
+		return o, fault.Invalid("%d generations is not from 1 to a million", o.Generations)
+	case !(o.Crossover <= 1 && o.Mutation <= 1 && o.Refill <= 1):
+		return o, fault.Invalid("the chances of cross-over, mutation and refill must be at most 1")
+	}
+	return o, nil
+}
+
+type individual struct {
+	plan  plan
+	score float64
+}
+
+// evolution is one run of the genetic algorithm.
+type evolution struct {
+	*Problem
+	OptimizeOptions
+	editors          []editor
+	population, hall []individual
+	statistics       []Generation
+}
+
+// Optimize searches for the schedule with the highest score. The result depends on the
+// seed, but not on the number of workers. When ctx is cancelled it returns the best so
+// far together with the error.
+func (p *Problem) Optimize(ctx context.Context, options OptimizeOptions) (*Result, error) {
+	options, err := options.withDefaults(len(p.nodes))
+	if err != nil {
+		return nil, err
+	}
+	v := &evolution{Problem: p, OptimizeOptions: options, editors: make([]editor, parallel.Workers(options.Workers, options.Population))}
+	for i := range v.editors {
+		v.editors[i].Problem = p
+	}
+	greedy := p.greedy()
+	result := &Result{Greedy: p.score(greedy)}
+	bound, founders, err := p.bound(ctx, v.editors, result.Greedy)
+	if founders = append(founders, greedy); options.NoLocalSearch && err == nil {
+		founders = nil
+	}
+	for _, s := range founders {
+		v.honour(individual{s, p.score(s)})
+	}
+	for generation := 0; generation <= options.Generations && err == nil; generation++ {
+		if err = v.breed(ctx, generation); err == nil && generation > 0 && options.Progress != nil {
+			options.Progress(generation, options.Generations)
+		}
+	}
+	if len(v.hall) == 0 {
+		v.honour(individual{greedy, result.Greedy})
+	}
+	for _, member := range v.hall {
+		result.HallOfFame = append(result.HallOfFame, p.schedule(member.plan))
+	}
+	result.Bound, result.Generations = max(bound, v.hall[0].score), v.statistics // rounding may put the bound a hair lower
+	return result, err
+}
+
+// breed replaces the population. Each pair has a random stream of its own.
+func (v *evolution) breed(ctx context.Context, generation int) error {
+	next := make([]individual, v.Population+v.Population%2)
+	err := parallel.Each(ctx, len(next)/2, len(v.editors), nil, func(worker, pair int) error {
+		e, random := &v.editors[worker], rand.New(rand.NewPCG(v.Seed, uint64(generation)<<32|uint64(pair)))
+		var children [2]plan
+		if generation == 0 {
+			children = [2]plan{v.found(e, 2*pair, random), v.found(e, 2*pair+1, random)}
+		} else {
+			children = v.mate(e, random)
+		}
+		for k, child := range children {
+			next[2*pair+k] = individual{child, v.score(child)}
+		}
+		return nil
+	})
+	if err != nil {
+		return err
+	}
+	v.population = next[:v.Population]
+	for _, member := range v.population {
+		v.honour(member)
+	}
+	v.statistics = append(v.statistics, describe(v.population))
+	return nil
+}
+
+// found makes a member of the first population: one of the schedules known so far, for
+// up to half of it, or a random one.
+func (v *evolution) found(e *editor, index int, random *rand.Rand) plan {
+	s := v.newPlan()
+	if index < min(len(v.hall), v.Population/2) {
+		copy(s, v.hall[index].plan)
+	}
+	e.refill(s, random)
+	if !v.NoLocalSearch {
+		e.exchange(s)
+	}
+	return s
+}
+
+func (v *evolution) choose(random *rand.Rand) plan {
+	winner := &v.population[random.IntN(len(v.population))]
+	for range tournament - 1 {
+		if rival := &v.population[random.IntN(len(v.population))]; rival.score > winner.score {
+			winner = rival
+		}
+	}
+	return winner.plan
+}
+
+func (v *evolution) mate(e *editor, random *rand.Rand) [2]plan {
+	mother, father := v.choose(random), v.choose(random)
+	children := [2]plan{slices.Clone(mother), slices.Clone(father)}
+	if len(v.nodes) == 0 {
+		return children
+	}
+	if random.Float64() < v.Crossover {
+		from, to := v.segment(random)
+		e.transplant(children[0], father, from, to)
+		e.transplant(children[1], mother, from, to)
+	}
+	for _, child := range children {
+		if random.Float64() < v.Mutation {
+			e.mutate(child, random)
+		}
+		if !v.NoLocalSearch {
+			from, to := v.segment(random)
+			for _, k := range random.Perm(len(v.lanes)) {
+				e.replan(child, v.between(&v.lanes[k], from, to), v.scores)
+			}
+			e.exchange(child)
+		}
+		if random.Float64() < v.Refill {
+			e.refill(child, random)
+		}
+	}
+	return children
+}
+
+// segment is the stretch of time between two random passes.
+func (p *Problem) segment(random *rand.Rand) (from, to time.Duration) {
+	a, b := p.nodes[random.IntN(len(p.nodes))].start, p.nodes[random.IntN(len(p.nodes))].start
+	return min(a, b), max(a, b) + 1
+}
+
+// transplant gives s the donor's passes that start in a segment, and drops its own that
+// are there or conflict with them.
+func (e *editor) transplant(s, donor plan, from, to time.Duration) {
+	for k := range e.lanes {
+		w := e.between(&e.lanes[k], from, to)
+		for _, i := range s.members(e.free[:0], w.first, w.last) {
+			s.remove(i)
+		}
+		e.free = donor.members(e.free[:0], w.first, w.last)
+		for _, i := range e.free {
+			e.displace(s, i, math.Inf(1))
+		}
+	}
+}
+
+// mutate adds or removes a few random passes.
+func (e *editor) mutate(s plan, random *rand.Rand) {
+	for range 1 + random.IntN(3) {
+		if i := random.IntN(len(e.nodes)); s.has(i) {
+			s.remove(i)
+		} else {
+			e.displace(s, i, math.Inf(1))
+		}
+	}
+}
+
+// honour puts a schedule into the hall of fame if it is good enough and new.
+func (v *evolution) honour(member individual) {
+	place := 0
+	for ; place < len(v.hall) && v.hall[place].score >= member.score; place++ {
+		if v.hall[place].score == member.score && slices.Equal(v.hall[place].plan, member.plan) {
+			return
+		}
+	}
+	v.hall = slices.Insert(v.hall, place, member)
+	v.hall = v.hall[:min(len(v.hall), hallSize)]
+}
+
+func describe(population []individual) Generation {
+	g, n := Generation{Worst: math.Inf(1)}, float64(len(population))
+	for _, member := range population {
+		g.Best, g.Worst, g.Mean = max(g.Best, member.score), min(g.Worst, member.score), g.Mean+member.score/n
+	}
+	for _, member := range population {
+		g.StdDev += (member.score - g.Mean) * (member.score - g.Mean) / n
+	}
+	g.StdDev = math.Sqrt(g.StdDev)
+	return g
+}

@@ -1,0 +1,170 @@
+package schedule
+
+import (
+	"cmp"
+	"math/bits"
+	"math/rand/v2"
+	"slices"
+)
+
+// Schedule is a choice of passes without conflicts.
+type Schedule struct {
+	// Passes are indices, in order. They include all passes of survey sensors.
+	Passes []int
+	Score  float64
+}
+
+// plan is a schedule as one bit for each node.
+type plan []uint64
+
+func (p *Problem) newPlan() plan { return make(plan, (len(p.nodes)+63)/64) }
+
+func (s plan) has(i int) bool { return s[i>>6]>>(i&63)&1 != 0 }
+func (s plan) add(i int)      { s[i>>6] |= 1 << (i & 63) }
+func (s plan) remove(i int)   { s[i>>6] &^= 1 << (i & 63) }
+
+// next is the first member from i on, or at least limit if there is none below that.
+func (s plan) next(i, limit int) int {
+	for ; i < limit; i = (i | 63) + 1 {
+		if word := s[i>>6] >> (i & 63); word != 0 {
+			return i + bits.TrailingZeros64(word)
+		}
+	}
+	return limit
+}
+
+// previous is the last member up to i, or less than limit if there is none from there.
+func (s plan) previous(i, limit int) int {
+	for ; i >= limit; i = i&^63 - 1 {
+		if word := s[i>>6] << (63 - i&63); word != 0 {
+			return i - bits.LeadingZeros64(word)
+		}
+	}
+	return limit - 1
+}
+
+// members appends those from first up to last.
+func (s plan) members(found []int, first, last int) []int {
+	for i := s.next(first, last); i < last; i = s.next(i+1, last) {
+		found = append(found, i)
+	}
+	return found
+}
+
+func (p *Problem) score(s plan) (sum float64) {
+	for i, n := s.next(0, len(p.nodes)), len(p.nodes); i < n; i = s.next(i+1, n) {
+		sum += p.scores[i]
+	}
+	return sum
+}
+
+func (p *Problem) schedule(s plan) Schedule {
+	passes := s.members(nil, 0, len(p.nodes))
+	for k, i := range passes {
+		passes[k] = int(p.nodes[i].pass)
+	}
+	passes = append(passes, p.survey...)
+	slices.Sort(passes)
+	return Schedule{passes, p.score(s)}
+}
+
+// editor changes plans, and keeps them free of conflicts. It is for one goroutine.
+type editor struct {
+	*Problem
+	rivals, free, before []int
+	paths                pathFinder
+}
+
+// cheaper reports whether the members that conflict with node i are together worth less
+// than limit. If so, they are in e.rivals. A limit of zero asks whether there are none.
+func (e *editor) cheaper(s plan, i int, limit float64) bool {
+	n, sum := &e.nodes[i], 0.0
+	l := &e.lanes[n.lane]
+	e.rivals = e.rivals[:0]
+	tooDear := func(j int) bool {
+		e.rivals, sum = append(e.rivals, j), sum+e.scores[j]
+		return sum >= limit
+	}
+	for j := s.previous(i-1, l.first); j >= l.first && e.nodes[j].end+l.slew > n.start; j = s.previous(j-1, l.first) {
+		if !e.follows(l, j, i) && tooDear(j) {
+			return false
+		}
+	}
+	for j := s.next(i+1, l.last); j < l.last && e.nodes[j].start < n.end+l.slew; j = s.next(j+1, l.last) {
+		if !e.follows(l, i, j) && tooDear(j) {
+			return false
+		}
+	}
+	for at := n.near; at < n.far; at++ {
+		if j := int(e.looks[at].node); s.has(j) && e.tooSoon(n, at) && !slices.Contains(e.rivals, j) && tooDear(j) {
+			return false
+		}
+	}
+	return true
+}
+
+func (e *editor) fits(s plan, i int) bool { return !s.has(i) && e.cheaper(s, i, 0) }
+
+// displace adds node i if what it pushes out is worth less than limit.
+func (e *editor) displace(s plan, i int, limit float64) bool {
+	if s.has(i) || !e.cheaper(s, i, limit) {
+		return false
+	}
+	for _, j := range e.rivals {
+		s.remove(j)
+	}
+	s.add(i)
+	return true
+}
+
+// refill adds passes in a random order until no more fit.
+func (e *editor) refill(s plan, random *rand.Rand) {
+	e.free = e.free[:0]
+	for i := range e.nodes {
+		if e.fits(s, i) {
+			e.free = append(e.free, i)
+		}
+	}
+	random.Shuffle(len(e.free), func(a, b int) { e.free[a], e.free[b] = e.free[b], e.free[a] })
+	for _, i := range e.free {
+		e.displace(s, i, 0)
+	}
+}
+
+// exchange adds each pass that is worth more than those it pushes out.
+func (e *editor) exchange(s plan) (changed bool) {
+	for i, score := range e.scores {
+		changed = e.displace(s, i, score*(1-1e-12)) || changed
+	}
+	return changed
+}
+
+// inOrder offers every node that fits, in the order of compare, to accept.
+func (p *Problem) inOrder(compare func(a, b int32) int, accept func(pass int) bool) plan {
+	order := make([]int32, len(p.nodes))
+	for i := range order {
+		order[i] = int32(i)
+	}
+	slices.SortFunc(order, func(a, b int32) int { return cmp.Or(compare(a, b), cmp.Compare(a, b)) })
+	s, e := p.newPlan(), editor{Problem: p}
+	for _, i := range order {
+		if e.fits(s, int(i)) && (accept == nil || accept(int(p.nodes[i].pass))) {
+			s.add(int(i))
+		}
+	}
+	return s
+}
+
+func (p *Problem) greedy() plan {
+	return p.inOrder(func(a, b int32) int { return cmp.Compare(p.scores[b], p.scores[a]) }, nil)
+}
+
+// Greedy returns the baseline that takes each pass that still fits, the best first.
+func (p *Problem) Greedy() Schedule { return p.schedule(p.greedy()) }
+
+// FirstCome returns the schedule of a network that decides pass by pass. It goes through
+// the tracking passes as they start, and takes each that fits and that accept, unless it
+// is nil, agrees to.
+func (p *Problem) FirstCome(accept func(pass int) bool) Schedule {
+	return p.schedule(p.inOrder(func(a, b int32) int { return cmp.Compare(p.nodes[a].start, p.nodes[b].start) }, accept))
+}

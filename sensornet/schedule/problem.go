@@ -1,0 +1,241 @@
+package schedule
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"slices"
+	"sort"
+	"time"
+
+	"gonum.org/v1/gonum/spatial/r3"
+
+	"github.com/apsis/apsis/frames"
+	"github.com/apsis/apsis/internal/fault"
+	"github.com/apsis/apsis/internal/trig"
+)
+
+const (
+	maxPasses = 50_000_000
+	maxScore  = 1e100 // so that sums and their squares stay finite
+)
+
+// Problem is passes with their scores and conflicts. It never changes, and is safe for
+// concurrent use. Passes are named by their index in the list that made it.
+type Problem struct {
+	nodes  []node // the passes of tracking sensors, by sensor and then by start
+	scores []float64
+	lanes  []lane // one for each sensor
+	nodeOf []int32
+	survey []int
+
+	revisit time.Duration
+	looks   []look // the nodes by object and then by start; empty without a revisit time
+}
+
+// node is a pass of a tracking sensor. Times count from the first pass in the list.
+type node struct {
+	start, end time.Duration
+	object     int
+	pass, lane int32
+	// self is its place in looks, and every look that conflicts is from near to far.
+	self, near, far int32
+}
+
+type look struct {
+	start, end time.Duration
+	node       int32
+}
+
+// lane is the nodes of one sensor, from first up to last.
+type lane struct {
+	Sensor
+	first, last int
+	slew        time.Duration // the longest
+	longest     time.Duration // of its passes
+	mounts      []mount
+	byEnd       []int32
+}
+
+// mount is a station that takes time to turn, with the sweeps of its lane's nodes.
+type mount struct {
+	rate     float64 // rad/ns
+	from, to []r3.Vec
+}
+
+// Options are the settings of [New].
+type Options struct {
+	// Scores has the worth of each pass, as from [Weights.Scores]. Without it each is
+	// worth 1. Those of survey passes are not counted.
+	Scores []float64
+	// Revisit is the least time from the end of one tracked pass of an object to the
+	// start of the next, by any sensor. At zero, several may follow it at once.
+	Revisit time.Duration
+}
+
+// New returns the conflict graph of the passes, which may come in any order.
+func New(sensors []Sensor, passes []Pass, options Options) (*Problem, error) {
+	if err := check(sensors, passes, options); err != nil {
+		return nil, err
+	}
+	p := &Problem{lanes: make([]lane, len(sensors)), nodeOf: make([]int32, len(passes)), revisit: options.Revisit}
+	for i := range passes {
+		if p.nodeOf[i] = -1; sensors[passes[i].Sensor].Survey {
+			p.survey = append(p.survey, i)
+		}
+	}
+	p.nodes = make([]node, 0, len(passes)-len(p.survey))
+	for i := range passes {
+		if pass, origin := &passes[i], passes[0].Span.Start; !sensors[pass.Sensor].Survey {
+			p.nodes = append(p.nodes, node{start: pass.Span.Start.Sub(origin), end: pass.Span.End.Sub(origin), object: pass.Object, pass: int32(i), lane: int32(pass.Sensor)})
+		}
+	}
+	slices.SortFunc(p.nodes, func(a, b node) int {
+		return cmp.Or(cmp.Compare(a.lane, b.lane), cmp.Compare(a.start, b.start), cmp.Compare(a.pass, b.pass))
+	})
+	p.scores = make([]float64, len(p.nodes))
+	for i := range p.nodes {
+		pass := p.nodes[i].pass
+		if p.nodeOf[pass], p.scores[i] = int32(i), 1; options.Scores != nil {
+			p.scores[i] = options.Scores[pass]
+		}
+	}
+	first := 0
+	for i, sensor := range sensors {
+		p.lanes[i] = p.newLane(sensor, i, first, passes)
+		first = p.lanes[i].last
+	}
+	if p.revisit > 0 {
+		p.orderLooks()
+	}
+	return p, nil
+}
+
+func check(sensors []Sensor, passes []Pass, options Options) error {
+	switch {
+	case len(sensors) == 0:
+		return fault.Invalid("no sensors")
+	case len(passes) > maxPasses:
+		return fault.Limit("more than %d passes", maxPasses)
+	case options.Scores != nil && len(options.Scores) != len(passes):
+		return fault.Invalid("%d scores for %d passes", len(options.Scores), len(passes))
+	}
+	for i := range sensors {
+		if err := sensors[i].validate(); err != nil {
+			return fmt.Errorf("sensor %d: %w", i, err)
+		}
+	}
+	for i := range passes {
+		err := passes[i].validate(len(sensors))
+		if options.Scores != nil && !(options.Scores[i] >= 0 && options.Scores[i] <= maxScore) {
+			err = fault.Invalid("its score %v is not from 0 to %v", options.Scores[i], maxScore)
+		}
+		if span, origin := passes[i].Span, passes[0].Span.Start; err == nil && max(span.End.Sub(origin), origin.Sub(span.Start)) > longestWait {
+			err = fault.Limit("it is more than ten years from the first")
+		}
+		if err != nil {
+			return fmt.Errorf("pass %d: %w", i, err)
+		}
+	}
+	return checkWait("the revisit time", options.Revisit)
+}
+
+func (p *Problem) newLane(sensor Sensor, index, first int, passes []Pass) lane {
+	l := lane{Sensor: sensor, first: first, last: first, slew: sensor.longestSlew()}
+	for ; l.last < len(p.nodes) && int(p.nodes[l.last].lane) == index; l.last++ {
+		l.longest = max(l.longest, p.nodes[l.last].end-p.nodes[l.last].start)
+		l.byEnd = append(l.byEnd, int32(l.last))
+	}
+	slices.SortFunc(l.byEnd, func(a, b int32) int { return cmp.Or(cmp.Compare(p.nodes[a].end, p.nodes[b].end), cmp.Compare(a, b)) })
+	for station, rate := range []frames.Angle{sensor.SlewRate, sensor.TransmitterSlewRate} {
+		if rate == 0 {
+			continue
+		}
+		m := mount{float64(rate) * 1e-9, make([]r3.Vec, l.last-first), make([]r3.Vec, l.last-first)}
+		for i := range m.from {
+			pass := &passes[p.nodes[first+i].pass]
+			sweep := [...]*Sweep{&pass.Receiver, &pass.Transmitter}[station]
+			m.from[i], m.to[i] = sweep.From.unit(), sweep.To.unit()
+		}
+		l.mounts = append(l.mounts, m)
+	}
+	return l
+}
+
+func (p *Problem) orderLooks() {
+	type keyed struct {
+		object int
+		look
+	}
+	all := make([]keyed, len(p.nodes))
+	for i := range p.nodes {
+		n := &p.nodes[i]
+		all[i] = keyed{n.object, look{n.start, n.end, int32(i)}}
+	}
+	slices.SortFunc(all, func(a, b keyed) int {
+		return cmp.Or(cmp.Compare(a.object, b.object), cmp.Compare(a.start, b.start), cmp.Compare(a.node, b.node))
+	})
+	p.looks = make([]look, len(all))
+	near := 0
+	for i, l := range all {
+		for all[near].object != l.object || all[near].end+p.revisit <= l.start {
+			near++
+		}
+		far := i + sort.Search(len(all)-i, func(k int) bool { return all[i+k].object != l.object || all[i+k].start >= l.end+p.revisit })
+		n := &p.nodes[l.node]
+		p.looks[i], n.self, n.near, n.far = l.look, int32(i), int32(near), int32(far)
+	}
+}
+
+// follows reports whether a lane's sensor can go from node a on to node b.
+func (p *Problem) follows(l *lane, a, b int) bool {
+	gap := p.nodes[b].start - p.nodes[a].end
+	switch {
+	case gap >= l.slew || gap == 0 && p.nodes[a].object == p.nodes[b].object:
+		return true
+	case gap < l.Settle:
+		return false
+	}
+	for i := range l.mounts {
+		m := &l.mounts[i]
+		if reach := m.rate * float64(gap-l.Settle); reach < math.Pi {
+			if _, cos := trig.Sincos(reach); r3.Dot(m.to[a-l.first], m.from[b-l.first]) < cos-1e-15 {
+				return false
+			}
+		}
+	}
+	return true
+}
+
+// tooSoon reports whether a look from n.near to n.far breaks the revisit rule with n.
+func (p *Problem) tooSoon(n *node, at int32) bool {
+	return at > n.self || at < n.self && p.looks[at].end+p.revisit > n.start
+}
+
+// startingFrom is the first node of a lane that starts at t or later.
+func (p *Problem) startingFrom(l *lane, t time.Duration) int {
+	return l.first + sort.Search(l.last-l.first, func(i int) bool { return p.nodes[l.first+i].start >= t })
+}
+
+// Conflicts returns, in order, the passes that cannot be in a schedule with this one.
+// An index out of range has none.
+func (p *Problem) Conflicts(pass int) (others []int) {
+	if pass < 0 || pass >= len(p.nodeOf) || p.nodeOf[pass] < 0 {
+		return nil
+	}
+	i := int(p.nodeOf[pass])
+	n := &p.nodes[i]
+	l := &p.lanes[n.lane]
+	for j := p.startingFrom(l, n.start-l.longest-l.slew); j < l.last && p.nodes[j].start < n.end+l.slew; j++ {
+		if j != i && !p.follows(l, min(i, j), max(i, j)) {
+			others = append(others, int(p.nodes[j].pass))
+		}
+	}
+	for at := n.near; at < n.far; at++ {
+		if p.tooSoon(n, at) {
+			others = append(others, int(p.nodes[p.looks[at].node].pass))
+		}
+	}
+	slices.Sort(others)
+	return slices.Compact(others)
+}

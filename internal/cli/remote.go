@@ -1,0 +1,201 @@
+package cli
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/apsis/apsis"
+	"github.com/apsis/apsis/frames"
+	"github.com/apsis/apsis/tle"
+	"github.com/apsis/apsis/tle/remote"
+)
+
+// Remote is the flags that say where to get elements besides -tle: -source,
+// -group, -cache, -archive, -stale-days and each provider's -NAME-url.
+type Remote struct {
+	Sources, Groups      []string
+	CacheDir, ArchiveDir string
+
+	staleDays float64
+	baseURLs  map[string]*string
+	elements  *Elements
+
+	// These are set by the first call of Catalog.
+	given   *tle.Catalog
+	archive *tle.Archive
+	fetched []remote.Source
+	warned  map[int]bool
+}
+
+// Remote declares the flags, which add to those of elements.
+func (a *App) Remote(elements *Elements) *Remote {
+	r := &Remote{elements: elements, staleDays: 3, baseURLs: map[string]*string{}, warned: map[int]bool{}}
+	a.List(&r.Sources, "source", "fetch missing or stale elements from this `list`, in order: celestrak, spacetrack, n2yo or ftp://HOST/FILE; "+
+		"credentials come from APSIS_SPACETRACK_USER and _PASSWORD, APSIS_N2YO_KEY, APSIS_FTP_USER and _PASSWORD")
+	a.List(&r.Groups, "group", "look first in CelesTrak's groups of these `names`, such as active or stations")
+	a.Path(&r.CacheDir, "cache", "keep downloads and the count of requests in this `folder` (default: apsis in the user's cache folder)")
+	a.Path(&r.ArchiveDir, "archive", "look for elements in the archive in this `folder`, and add to it all that are given or fetched")
+	a.Float(&r.staleDays, "stale-days", "elements more than these `days` from the time needed are stale", 0.01, 36500)
+	for _, name := range []string{"celestrak", "spacetrack", "n2yo"} {
+		r.baseURLs[name] = a.Flags.String(name+"-url", "", "reach "+name+" at this base `URL` instead of its own")
+	}
+	return r
+}
+
+// Active reports whether there is a source or an archive to look in.
+func (r *Remote) Active() bool { return len(r.Sources) > 0 || r.ArchiveDir != "" }
+
+// Catalog returns all that -tle gave, merged with the sets that the archive and
+// the sources have for the objects at a time. No numbers means all that they
+// have, and the zero time means now. It warns of objects that are missing or
+// stale, and leaves it to the caller to say which it cannot do without.
+//
+// Without -tle, -source and -archive it returns the built-in sets, as
+// Elements.Read does. Use it instead of that; it may be called again.
+func (r *Remote) Catalog(ctx context.Context, numbers []int, at frames.Time, builtIn ...tle.Set) (*tle.Catalog, error) {
+	if r.given == nil {
+		if err := r.open(ctx, builtIn); err != nil {
+			return nil, err
+		}
+	}
+	if !r.Active() && (len(r.elements.Files) == 0 || at.IsZero()) {
+		// Built-in sets, or a run that takes its time from the files: nothing
+		// can be stale.
+		r.warnMissing(lacking(r.given, numbers))
+		return r.given, nil
+	}
+	stored := tle.NewCatalog()
+	if r.archive != nil {
+		result, err := remote.FromArchive(r.archive).Fetch(ctx, numbers, at)
+		if err != nil {
+			return nil, err
+		}
+		r.warn(result.Notices)
+		stored = result.Catalog
+	}
+	result, err := r.chain(stored, at).Fetch(ctx, numbers, at)
+	if err != nil {
+		return nil, err
+	}
+	catalog := tle.Merge(stored, result.Catalog, r.given)
+	r.warn(result.Notices)
+	r.warnMissing(result.Skipped)
+	if catalog.Len() == 0 && len(numbers) == 0 {
+		return nil, fmt.Errorf("elements %w in any source", apsis.ErrNotFound)
+	}
+	return catalog, nil
+}
+
+// chain puts the archive before the sources for a time long past. For the
+// present it comes last, as they will have something newer.
+func (r *Remote) chain(stored *tle.Catalog, at frames.Time) remote.Source {
+	options := remote.ChainOptions{StaleAfter: time.Duration(r.staleDays * float64(24*time.Hour)), Archive: r.archive}
+	var first, last []remote.Source
+	if r.given.Len() > 0 {
+		first = []remote.Source{remote.FromCatalog(r.given)}
+	}
+	if past := !at.IsZero() && time.Since(at.Time(frames.UTC)) > options.StaleAfter; r.archive != nil && past {
+		first = []remote.Source{remote.FromCatalog(tle.Merge(stored, r.given))}
+	} else if r.archive != nil {
+		last = []remote.Source{remote.FromCatalog(stored)}
+	}
+	return remote.Chain(slices.Concat(first, r.fetched, last), options)
+}
+
+func (r *Remote) open(ctx context.Context, builtIn []tle.Set) (err error) {
+	if r.fetched, err = r.parseSources(); err != nil {
+		return err
+	}
+	if r.Active() {
+		builtIn = nil
+	}
+	given, err := r.elements.Read(builtIn...)
+	if err != nil {
+		return err
+	}
+	if r.ArchiveDir != "" {
+		if r.archive, err = tle.OpenArchive(r.ArchiveDir); err != nil {
+			return err
+		}
+		if _, err = r.archive.Add(ctx, given.Sets()); err != nil {
+			return err
+		}
+	}
+	r.given = given
+	return nil
+}
+
+// parseSources quotes no item, as a mistyped URL may hold a password.
+func (r *Remote) parseSources() (sources []remote.Source, err error) {
+	groupsUsed := len(r.Groups) == 0
+	for i, item := range r.Sources {
+		name := strings.ToLower(item)
+		if name == "space-track" {
+			name = "spacetrack"
+		}
+		options := remote.Options{CacheDir: r.CacheDir}
+		if base, ok := r.baseURLs[name]; ok {
+			options.BaseURL = *base
+		}
+		switch {
+		case name == "celestrak":
+			sources, groupsUsed = append(sources, remote.CelesTrak(r.Groups, options)), true
+		case name == "spacetrack":
+			sources = append(sources, remote.SpaceTrack(options))
+		case name == "n2yo":
+			sources = append(sources, remote.N2YO(options))
+		case strings.HasPrefix(name, "ftp://"):
+			sources = append(sources, remote.FTP(item, remote.FTPOptions{}))
+		default:
+			return nil, Usagef("item %d of -source is not celestrak, spacetrack, n2yo or ftp://HOST/FILE", i+1)
+		}
+	}
+	if !groupsUsed {
+		return nil, Usagef("-group needs -source celestrak")
+	}
+	return sources, nil
+}
+
+func lacking(catalog *tle.Catalog, numbers []int) (errs []error) {
+	for _, number := range numbers {
+		if _, err := catalog.Find(number); err != nil {
+			errs = append(errs, err)
+		}
+	}
+	return errs
+}
+
+func (r *Remote) warn(notices []string) {
+	for _, notice := range notices {
+		if app := r.elements.app; !slices.Contains(app.Notices(), notice) {
+			app.Warnf("%s", notice)
+		}
+	}
+}
+
+// warnMissing names every object once, and gives the reasons for the first few.
+func (r *Remote) warnMissing(skipped []error) {
+	const explained = 10
+	var others []string
+	count := 0
+	for _, err := range skipped {
+		object, ok := errors.AsType[*apsis.ObjectError](err)
+		if !ok || r.warned[object.Number] {
+			continue
+		}
+		r.warned[object.Number] = true
+		if count++; count <= explained {
+			r.elements.app.Warnf("No elements for %v", err)
+		} else {
+			others = append(others, strconv.Itoa(object.Number))
+		}
+	}
+	if len(others) > 0 {
+		r.elements.app.Warnf("No elements for %d more objects: %s", len(others), strings.Join(others, ", "))
+	}
+}

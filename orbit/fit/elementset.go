@@ -1,0 +1,232 @@
+package fit
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"math/cmplx"
+	"time"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/apsis/apsis/frames"
+	"github.com/apsis/apsis/internal/fault"
+	"github.com/apsis/apsis/internal/vec"
+	"github.com/apsis/apsis/orbit"
+	"github.com/apsis/apsis/orbit/sgp4"
+	"github.com/apsis/apsis/tle"
+)
+
+// ElementSetOptions are the settings of a fit of an element set.
+type ElementSetOptions struct {
+	// Template gives the result its number, names and B*. For [ElementSet], its
+	// epoch is the result's; if zero, the start of the span is.
+	Template tle.Set
+	// FitBStar makes [ElementSet] estimate B*, which takes some orbits of an
+	// object that feels drag. Where it is not felt, B* stays near the template's.
+	FitBStar bool
+	EOP      frames.EOP
+}
+
+// ElementSetOf returns the element set for which SGP4 gives this state at its
+// time, within 1 m and 1 mm/s. A state from another theory then drifts away by
+// kilometres a day: [ElementSet] does better.
+//
+// Near the equator SDP4 cannot give every state, since its lunar and solar terms
+// do not vanish with the inclination. The nearest set then comes with [ErrDiverged].
+func ElementSetOf(state frames.State, options ElementSetOptions) (tle.Set, error) {
+	if err := state.Validate(); err != nil {
+		return tle.Set{}, err
+	}
+	state = state.In(frames.TEME, options.EOP)
+	target, err := orbit.ElementsOf(state, frames.EOP{})
+	if err != nil {
+		return tle.Set{}, err
+	}
+	var best tle.Set
+	least, mean := math.Inf(1), target
+	for try, worse := 0, 0; try < 50 && worse < 3 && least > 1e-5; try++ {
+		set := withElements(options.Template, mean)
+		got, err := startOf(set)
+		if err != nil && try == 0 {
+			return tle.Set{}, err
+		}
+		osculating, err := orbit.ElementsOf(got, frames.EOP{})
+		if err != nil {
+			break
+		}
+		if miss := separation(got, state); miss < least {
+			best, least = set, miss
+		} else {
+			worse++
+		}
+		mean = corrected(mean, osculating, target)
+	}
+	if least > 1e-3 {
+		r, v := state.Position, state.Velocity
+		best, _, _ = refine(context.Background(), best, []Observation{
+			{Time: state.Time, Kind: Position, Frame: frames.TEME, Value: [3]float64{r.X, r.Y, r.Z}, Sigma: [3]float64{exactSigma}},
+			{Time: state.Time, Kind: Velocity, Frame: frames.TEME, Value: [3]float64{v.X, v.Y, v.Z}, Sigma: [3]float64{exactSigma / 1000}},
+		}, false)
+		if got, err := startOf(best); err == nil {
+			least = separation(got, state)
+		}
+	}
+	if least > 1 {
+		return best, fmt.Errorf("%w: the nearest element set misses the state by %.3g m or mm/s", ErrDiverged, least)
+	}
+	return best, nil
+}
+
+// separation counts 1 mm/s as 1 m.
+func separation(a, b frames.State) float64 {
+	return max(vec.Distance(a.Position, b.Position), 1000*vec.Distance(a.Velocity, b.Velocity))
+}
+
+// exactSigma only sets how closely the solver converges, in metres.
+const exactSigma = 0.1
+
+// ElementSet returns the element set whose SGP4 positions are nearest to an
+// object's over a span, and the root mean square of their distances in metres.
+// A span of a day or of three orbits, whichever is longer, predicts well.
+func ElementSet(ctx context.Context, object orbit.Propagator, span frames.Span, options ElementSetOptions) (set tle.Set, rms float64, err error) {
+	if err := span.Validate(); err != nil {
+		return set, 0, err
+	}
+	epoch := cmp.Or(options.Template.Epoch, span.Start)
+	if !span.Contains(epoch) {
+		return set, 0, fault.Invalid("the template's epoch %v is outside the span %v", epoch, span)
+	}
+	var first [1]frames.State
+	if err := orbit.StatesAt(object, []frames.Time{epoch}, first[:], nil); err != nil {
+		return set, 0, err
+	}
+	if set, err = ElementSetOf(first[0], options); err != nil && !errors.Is(err, ErrDiverged) {
+		return set, 0, err
+	}
+	// The arc grows, so that drag never takes the guess out of the linear range.
+	period := 86400 / set.MeanMotionRevDay
+	for reach := 4 * period; ; reach *= 6 {
+		arc, _ := span.Intersect(frames.Span{Start: epoch.AddSeconds(-reach), End: epoch.AddSeconds(reach)})
+		count := int(min(max(24*arc.Duration().Seconds()/period, 48), 5000))
+		observations := make([]Observation, count+1)
+		for i := range observations {
+			at := arc.End.Add(-arc.Duration() / time.Duration(count) * time.Duration(i))
+			observations[i] = Observation{Time: at, Frame: frames.TEME, Sigma: [3]float64{exactSigma}}
+		}
+		if err := Predict(object, observations, options.EOP); err != nil {
+			return tle.Set{}, 0, err
+		}
+		set, rms, err = refine(ctx, set, observations, options.FitBStar)
+		if arc == span || ctx.Err() != nil {
+			return set, rms, err
+		}
+	}
+}
+
+// refine returns the set, from a guess on, that best fits observations in TEME.
+func refine(ctx context.Context, guess tle.Set, observations []Observation, fitBStar bool) (best tle.Set, rms float64, err error) {
+	best, rms, err = descend(ctx, guess, observations, fitBStar)
+	// Near the equator the lunar and solar terms fold the plane of inclination
+	// and node over itself, which leaves false minima. So start all round it.
+	const nearEquator, deepSpace = 0.2 * frames.Degree, 6.4 // revolutions a day
+	if guess.MeanMotionRevDay > deepSpace || guess.Inclination > nearEquator {
+		return best, rms, err
+	}
+	nodes := 12
+	if len(observations) <= 2 {
+		nodes = 72 // one state is cheap to try, and its true minimum can be narrow
+	}
+	for try := 0; try < 3*nodes && (err != nil || rms > exactSigma) && ctx.Err() == nil; try++ {
+		start, turn := guess, 2*math.Pi*frames.Angle(try%nodes)/frames.Angle(nodes)
+		start.Inclination = [3]frames.Angle{0.02, 0.005, 0.05}[try/nodes] * frames.Degree
+		start.Node, start.ArgPerigee = (guess.Node + turn).Positive(), (guess.ArgPerigee - turn).Positive()
+		if set, miss, failure := descend(ctx, start, observations, fitBStar); miss < rms*0.999 || err != nil && failure == nil && miss < rms*1.001 {
+			best, rms, err = set, miss, failure
+		}
+	}
+	return best, rms, cmp.Or(ctx.Err(), err)
+}
+
+// descend takes as unknowns the Kepler state of the mean elements, which, unlike
+// them, is regular for circular and equatorial orbits.
+func descend(ctx context.Context, guess tle.Set, observations []Observation, fitBStar bool) (tle.Set, float64, error) {
+	model := Model{New: func(mean frames.State, parameters []float64) (orbit.Propagator, error) {
+		elements, err := orbit.ElementsOf(mean, frames.EOP{})
+		if err != nil {
+			return nil, err
+		}
+		set := withElements(guess, elements)
+		if fitBStar {
+			set.BStar = parameters[0]
+		}
+		return sgp4.New(set)
+	}}
+	if fitBStar {
+		model.Parameters = []Parameter{{Name: "B*", Value: guess.BStar, Sigma: 0.01, Step: 1e-6}}
+	}
+	rate := guess.MeanMotionRevDay * 2 * math.Pi / 86400
+	mean, err := orbit.Elements{
+		Epoch: guess.Epoch, Frame: frames.TEME, SemiMajorAxis: math.Cbrt(frames.EarthGM / (rate * rate)), Eccentricity: guess.Eccentricity,
+		Inclination: guess.Inclination, Node: guess.Node, ArgPerigee: guess.ArgPerigee, MeanAnomaly: guess.MeanAnomaly,
+	}.State()
+	if err != nil {
+		return guess, math.MaxFloat64, err
+	}
+	result, err := Orbit(ctx, mean, observations, Options{Model: model, Workers: 1})
+	fitted, ok := result.Propagator.(*sgp4.Propagator)
+	if !ok {
+		return guess, math.MaxFloat64, err
+	}
+	sum := 0.0
+	for i, residual := range result.Residuals {
+		weight := exactSigma / observations[i].Sigma[0]
+		sum += weight * weight * floats.Dot(residual.Value[:], residual.Value[:])
+	}
+	return fitted.Elements(), math.Sqrt(sum / float64(len(observations))), err
+}
+
+// withElements returns the template with Kepler elements as its mean ones.
+func withElements(template tle.Set, e orbit.Elements) tle.Set {
+	set := template
+	set.Classification, set.Epoch = cmp.Or(set.Classification, "U"), e.Epoch
+	set.MeanMotionRevDay = 86400 / (2 * math.Pi) * math.Sqrt(frames.EarthGM/e.SemiMajorAxis) / e.SemiMajorAxis
+	set.Eccentricity, set.Inclination, set.Node, set.ArgPerigee, set.MeanAnomaly = e.Eccentricity, e.Inclination, e.Node, e.ArgPerigee, e.MeanAnomaly
+	return set
+}
+
+// startOf returns SGP4's state at a set's epoch.
+func startOf(set tle.Set) (frames.State, error) {
+	p, err := sgp4.New(set)
+	if err != nil {
+		return frames.State{}, err
+	}
+	return p.StateAt(set.Epoch)
+}
+
+// corrected moves mean elements by what the osculating ones that they gave lack
+// of a target. It adds equinoctial elements, which have no singularity.
+func corrected(mean, got, target orbit.Elements) orbit.Elements {
+	sense := frames.Angle(1)
+	if target.Inclination > math.Pi/2 {
+		sense = -1
+	}
+	var (
+		shape, tilt complex128
+		axis        float64
+		longitude   frames.Angle
+	)
+	for i, e := range [3]orbit.Elements{mean, got, target} {
+		sign, perigee := [3]float64{1, -1, 1}[i], e.ArgPerigee+sense*e.Node
+		shape += cmplx.Rect(sign*e.Eccentricity, perigee.Radians())
+		tilt += cmplx.Rect(sign*((1-sense)*math.Pi/2+sense*e.Inclination).Radians(), e.Node.Radians())
+		axis += sign * e.SemiMajorAxis
+		longitude += frames.Angle(sign) * (perigee + e.MeanAnomaly)
+	}
+	perigee, node := frames.Angle(cmplx.Phase(shape)), frames.Angle(cmplx.Phase(tilt))
+	mean.SemiMajorAxis, mean.Eccentricity, mean.Inclination = axis, cmplx.Abs(shape), (1-sense)*math.Pi/2+sense*frames.Angle(cmplx.Abs(tilt))
+	mean.Node, mean.ArgPerigee, mean.MeanAnomaly = node.Positive(), (perigee - sense*node).Positive(), (longitude - perigee).Positive()
+	return mean
+}

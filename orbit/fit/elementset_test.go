@@ -1,0 +1,108 @@
+package fit
+
+import (
+	"testing"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+	"gonum.org/v1/gonum/spatial/r3"
+
+	"github.com/apsis/apsis"
+	"github.com/apsis/apsis/frames"
+	"github.com/apsis/apsis/internal/reference"
+	"github.com/apsis/apsis/internal/vec"
+	"github.com/apsis/apsis/orbit"
+	"github.com/apsis/apsis/orbit/numeric"
+	"github.com/apsis/apsis/orbit/sgp4"
+	"github.com/apsis/apsis/tle"
+)
+
+func set(revolutions, eccentricity float64, inclination, node frames.Angle, bStar float64) tle.Set {
+	return tle.Set{
+		Number: 1, Epoch: epoch, MeanMotionRevDay: revolutions, Eccentricity: eccentricity, BStar: bStar,
+		Inclination: inclination * frames.Degree, Node: node * frames.Degree, ArgPerigee: 4.7, MeanAnomaly: 1,
+	}
+}
+
+var kinds = map[string]tle.Set{
+	"low": set(15.5, 0.0005, 51.6, 120, 3e-4), "circular polar": set(14.3, 0, 98.4, 0, 1e-5), "low equatorial": set(15, 0.001, 0, 0, 1e-4),
+	"GPS": set(2.0056, 0.005, 55, 40, 0), "Molniya": set(2.006, 0.72, 63.4, 80, 1e-4),
+	"geostationary": set(1.0027, 0.0002, 0.05, 80, 0), "geostationary, on the equator": set(1.0027, 0.0001, 0.004, 250, 0),
+}
+
+func worstDistance(a, b orbit.Propagator, span frames.Span) (worst float64) {
+	for _, at := range must(span.Times(span.Duration() / 499)) {
+		worst = max(worst, vec.Distance(must(a.StateAt(at)).Position, must(b.StateAt(at)).Position))
+	}
+	return worst
+}
+
+func TestElementSetReproducesSGP4(t *testing.T) {
+	span := epoch.For(3 * day)
+	for name, original := range kinds {
+		truth := must(sgp4.New(original))
+		fitted, rms, err := ElementSet(t.Context(), truth, span, ElementSetOptions{FitBStar: true, Template: tle.Set{Name: name}})
+		require.NoError(t, err, name)
+		worst := worstDistance(truth, must(sgp4.New(fitted)), span)
+		t.Logf("%s: %.2g m", name, worst)
+		assert.Less(t, worst, 1.0, name)
+		assert.LessOrEqual(t, rms, worst+1e-3)
+		assert.Equal(t, name, fitted.Name)
+	}
+}
+
+func TestElementSetOfAStateGivesItBack(t *testing.T) {
+	for name, original := range kinds {
+		state := must(must(sgp4.New(original)).StateAt(epoch))
+		fitted, err := ElementSetOf(state.In(frames.ITRF, eop), ElementSetOptions{EOP: eop})
+		require.NoError(t, err, name)
+		assert.Less(t, separation(state, must(must(sgp4.New(fitted)).StateAt(epoch))), 0.01, name)
+	}
+	_, err := ElementSetOf(frames.State{Time: epoch, Position: r3.Vec{X: 7e6}, Velocity: r3.Vec{Y: 2e4}}, ElementSetOptions{})
+	assert.ErrorIs(t, err, apsis.ErrInvalid)
+}
+
+func TestElementSetFollowsANumericalOrbit(t *testing.T) {
+	truth, span := must(numeric.New(must(low.State()), numeric.Options{Forces: []numeric.Force{numeric.EarthZonals(4)}})), epoch.For(day)
+	fitted, rms, err := ElementSet(t.Context(), truth, span, ElementSetOptions{Template: tle.Set{Epoch: span.Middle()}})
+	require.NoError(t, err)
+	assert.Equal(t, span.Middle(), fitted.Epoch)
+	assert.InDelta(t, 25, rms, 24, "the terms of second order that SGP4 lacks")
+}
+
+func TestElementSetsOfRealObjects(t *testing.T) {
+	if testing.Short() {
+		t.Skip("fits over a thousand objects")
+	}
+	var tried, missedState, missedArc int
+	for i, original := range reference.Catalog(t, "catalogs/active_2026-07-24.tle.gz").Sets() {
+		truth, err := sgp4.New(original)
+		if err != nil || i%40 != 0 && original.MeanMotionRevDay > 6.4 {
+			continue
+		}
+		span := original.Epoch.For(day)
+		if _, err := truth.StateAt(span.End); err != nil {
+			continue
+		}
+		tried++
+		if _, err := ElementSetOf(must(truth.StateAt(span.Start)), ElementSetOptions{}); err != nil {
+			missedState++
+			t.Log(original.Number, original.Inclination, err)
+		}
+		fitted, _, err := ElementSet(t.Context(), truth, span, ElementSetOptions{FitBStar: true})
+		if err != nil || worstDistance(truth, must(sgp4.New(fitted)), span) > 1 {
+			missedArc++
+			t.Log(original.Number, original.Inclination, err)
+		}
+	}
+	t.Log(tried, "objects")
+	assert.Zero(t, missedState)
+	assert.Zero(t, missedArc)
+}
+
+func BenchmarkElementSetOf(b *testing.B) {
+	state := must(low.State()).In(frames.TEME, eop)
+	for b.Loop() {
+		must(ElementSetOf(state, ElementSetOptions{}))
+	}
+}

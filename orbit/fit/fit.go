@@ -1,0 +1,237 @@
+package fit
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/apsis/apsis/frames"
+	"github.com/apsis/apsis/internal/vec"
+	"github.com/apsis/apsis/orbit"
+)
+
+var (
+	// ErrUnobservable marks observations that do not determine the unknowns: too
+	// few, too alike, or over so short an arc that the position is uncertain by
+	// more than the orbit's size.
+	ErrUnobservable = errors.New("the observations do not determine the orbit")
+	// ErrDiverged marks a fit that found no minimum from its guess.
+	ErrDiverged = errors.New("the fit does not converge")
+)
+
+// Options are the settings of a fit.
+type Options struct {
+	Model Model
+	// Prior, if not nil, is the covariance of the guess in its own frame, which
+	// then counts as an observation.
+	Prior *[6][6]float64
+	// RejectSigmas, if not zero, leaves out each observation with a residual of
+	// more than so many standard deviations; 4 is usual. Where residuals are
+	// larger than Sigma says, their median sets the scale instead.
+	RejectSigmas  float64
+	MaxIterations int // for each round of rejection; 0 for 40
+	// EOP is for the observations and the guess. A model has its own.
+	EOP frames.EOP
+
+	// Workers is for partial derivatives by differences; 0 for all cores.
+	Workers int
+	// Progress counts iterations towards MaxIterations.
+	Progress func(done, total int)
+}
+
+// Result is a fitted orbit.
+type Result struct {
+	// State and Covariance are at the time and in the frame of the guess. The
+	// covariance follows from the observations' Sigma, not from their residuals.
+	State      frames.State
+	Covariance [6][6]float64
+	Parameters []Parameter
+	// Joint is the covariance of the state and then the parameters; nil without any.
+	Joint      *mat.SymDense
+	Propagator orbit.Propagator
+
+	Residuals []Residual // one for each observation
+	// ChiSquare sums the squared weighted residuals that were kept, with priors.
+	ChiSquare        float64
+	DegreesOfFreedom int
+	Iterations       int
+}
+
+// Residual is an observation's values less those of the fitted orbit.
+type Residual struct {
+	Value    [3]float64
+	Rejected bool
+}
+
+// Orbit returns the state, at the time of a guess, that best explains the
+// observations. With [ErrDiverged] or ctx's error, it returns the last orbit
+// that it had, if any.
+func Orbit(ctx context.Context, guess frames.State, observations []Observation, options Options) (Result, error) {
+	p, _ := problems.Get().(*problem)
+	defer p.release()
+	if err := p.pose(ctx, guess, observations, options); err != nil {
+		return Result{}, err
+	}
+	err := p.converge(ctx)
+	for round := 0; err == nil && options.RejectSigmas > 0 && round < 20 && p.screen(); round++ {
+		err = p.converge(ctx)
+	}
+	if errors.Is(err, ErrUnobservable) {
+		return Result{}, err
+	}
+	return p.result(), err
+}
+
+// Covariance returns the covariance, in the state's frame, that [Orbit] would
+// give if state were its answer. The observations' values play no part.
+func Covariance(ctx context.Context, state frames.State, observations []Observation, options Options) ([6][6]float64, error) {
+	p, _ := problems.Get().(*problem)
+	defer p.release()
+	if err := p.pose(ctx, state, observations, options); err != nil {
+		return [6][6]float64{}, err
+	}
+	if err := p.factor(); err != nil {
+		return [6][6]float64{}, err
+	}
+	if err := p.checkSpread(); err != nil {
+		return [6][6]float64{}, err
+	}
+	return p.stateCovariance(), nil
+}
+
+// converge iterates from the present orbit.
+func (p *problem) converge(ctx context.Context) error {
+	limit := cmp.Or(p.options.MaxIterations, 40)
+	// A step may be worse than the last, as whole steps follow a curved valley
+	// fastest, but not worse than all of these.
+	var recent [4]float64
+	lastGain := math.Inf(1)
+	for i := 0; ; i++ {
+		if err := p.factor(); err != nil {
+			if i > 0 {
+				return fmt.Errorf("%w: it strayed to where %s", ErrDiverged, err.Error())
+			}
+			return err
+		}
+		cost, unit := p.cost(p.now), 1.0
+		if p.freedom > 0 {
+			unit = max(1, cost/float64(p.freedom))
+		}
+		// Near the minimum, gains that stop shrinking are the propagator's noise.
+		negligible := p.gain < 0.1*unit || p.stepIsTiny()
+		if p.gain < 1e-5*unit || negligible && p.gain > 0.5*lastGain {
+			return p.checkSpread()
+		}
+		if i == limit {
+			return p.failure(fmt.Errorf("%w in %d iterations", ErrDiverged, limit))
+		}
+		recent[i%len(recent)], lastGain = cost, p.gain
+		moved, err := p.move(ctx, slices.Max(recent[:]), negligible)
+		switch {
+		case err != nil:
+			return err
+		case !moved && negligible:
+			return p.checkSpread()
+		case !moved:
+			return p.failure(fmt.Errorf("%w: no step lowers the residuals after %d iterations", ErrDiverged, i))
+		}
+		if p.iterations++; p.options.Progress != nil {
+			p.options.Progress(i+1, limit)
+		}
+	}
+}
+
+// failure blames the observations, if they are too weak, and else returns err.
+func (p *problem) failure(err error) error { return cmp.Or(p.checkSpread(), err) }
+
+func (p *problem) stepIsTiny() bool {
+	for j, parameter := range p.options.Model.Parameters {
+		if math.Abs(p.step[6+j]) > 0.01*parameter.Step {
+			return false
+		}
+	}
+	r, v := split(p.step)
+	return vec.Norm(r) < 0.01 && vec.Norm(v) < 1e-5
+}
+
+// move takes the longest share of the step that leaves the cost below a ceiling.
+func (p *problem) move(ctx context.Context, ceiling float64, once bool) (bool, error) {
+	for share := 1.0; share > 1e-5; share /= 3 {
+		for j := range p.step {
+			p.trial.x[j] = p.now.x[j] + share*p.step[j]
+		}
+		// An orbit that the model refuses is only a step too far.
+		if err := p.evaluate(ctx, p.trial); err == nil && p.cost(p.trial) < ceiling {
+			p.now, p.trial = p.trial, p.now
+			return true, nil
+		}
+		if ctx.Err() != nil || once {
+			break
+		}
+	}
+	return false, ctx.Err()
+}
+
+// screen marks the outliers anew, and reports whether that changed anything.
+func (p *problem) screen() (changed bool) {
+	const medianOfNormal = 0.6745
+	misses := p.now.column(p.unknowns, p.rows)
+	sizes := p.scratch[:p.measured]
+	for i := range sizes {
+		sizes[i] = math.Abs(misses[i])
+	}
+	slices.Sort(sizes)
+	limit, row := p.options.RejectSigmas, 0
+	if len(sizes) > 0 {
+		limit *= max(1, sizes[len(sizes)/2]/medianOfNormal)
+	}
+	for i := range p.observations {
+		end := row + p.observations[i].Kind.size()
+		out := slices.ContainsFunc(misses[row:end], func(miss float64) bool { return math.Abs(miss) > limit })
+		for changed = changed || out != p.rejected[row]; row < end; row++ {
+			p.rejected[row] = out
+		}
+	}
+	return changed
+}
+
+func (p *problem) result() Result {
+	result := Result{
+		State: p.converter.Convert(p.stateOf(p.now.x), p.guess.Frame), Covariance: p.stateCovariance(), Propagator: p.now.orbit,
+		Residuals: make([]Residual, len(p.observations)), ChiSquare: p.cost(p.now), DegreesOfFreedom: p.freedom, Iterations: p.iterations,
+	}
+	misses, row := p.now.column(p.unknowns, p.rows), 0
+	for i := range p.observations {
+		o := &p.observations[i]
+		result.Residuals[i].Rejected = p.rejected[row]
+		for k := range o.Kind.size() {
+			result.Residuals[i].Value[k] = misses[row] * o.sigma(k)
+			row++
+		}
+	}
+	n := p.unknowns
+	if n == 6 {
+		return result
+	}
+	result.Parameters, result.Joint = slices.Clone(p.options.Model.Parameters), mat.NewSymDense(n, slices.Clone(p.covariance))
+	change := p.frameChange(p.frame, p.guess.Frame)
+	for j := range n {
+		if j >= 6 {
+			result.Parameters[j-6].Value, result.Parameters[j-6].Sigma = p.now.x[j], math.Sqrt(p.covariance[j*n+j])
+		}
+		for i := range 6 {
+			if j < 6 {
+				result.Joint.SetSym(i, j, result.Covariance[i][j])
+			} else {
+				result.Joint.SetSym(i, j, floats.Dot(change[i][:], p.covariance[j*n:j*n+6]))
+			}
+		}
+	}
+	return result
+}

@@ -1,0 +1,301 @@
+package fit
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"math"
+	"slices"
+	"sync"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/spatial/r3"
+
+	"github.com/apsis/apsis/frames"
+	"github.com/apsis/apsis/internal/fault"
+	"github.com/apsis/apsis/internal/parallel"
+	"github.com/apsis/apsis/internal/vec"
+	"github.com/apsis/apsis/orbit"
+)
+
+// problem is one fit. Its rows are the observations' values and then the
+// priors', each divided by its standard deviation.
+type problem struct {
+	plan
+	options      Options
+	guess        frames.State
+	observations []Observation
+
+	unknowns, measured, rows int
+	mean                     []float64     // the guess, in the fit's frame
+	whitening                [6][6]float64 // the inverse of the prior's Cholesky factor
+	rejected                 []bool        // by row
+	iterations               int
+
+	now, trial *point
+	points     [2]point
+	states     []frames.State
+	partials   []float64 // of the state at each time by each unknown
+	factors
+}
+
+// point is an orbit with its weighted partials and, in a last column, residuals.
+type point struct {
+	x, matrix []float64
+	orbit     orbit.Propagator
+}
+
+func (p *point) column(j, rows int) []float64 { return p.matrix[j*rows : (j+1)*rows] }
+
+// problems spares short fits their allocations.
+var problems = sync.Pool{New: func() any { return new(problem) }}
+
+func (p *problem) release() {
+	p.options, p.observations, p.points[0].orbit, p.points[1].orbit = Options{}, nil, nil, nil
+	problems.Put(p)
+}
+
+func split(x []float64) (r, v r3.Vec) {
+	return r3.Vec{X: x[0], Y: x[1], Z: x[2]}, r3.Vec{X: x[3], Y: x[4], Z: x[5]}
+}
+
+func components(s *frames.State) [6]float64 {
+	return [6]float64{s.Position.X, s.Position.Y, s.Position.Z, s.Velocity.X, s.Velocity.Y, s.Velocity.Z}
+}
+
+func (p *problem) stateOf(x []float64) frames.State {
+	r, v := split(x)
+	return frames.State{Time: p.guess.Time, Frame: p.frame, Position: r, Velocity: v}
+}
+
+// frameChange is the derivative of a state at the epoch in one frame by that in another.
+func (p *problem) frameChange(from, to frames.Frame) (m orbit.Transition) {
+	for j := range 6 {
+		var unit [6]float64
+		unit[j] = 1
+		state := p.stateOf(unit[:])
+		state.Frame = from
+		state = p.converter.Convert(state, to)
+		for i, value := range components(&state) {
+			m[i][j] = value
+		}
+	}
+	return m
+}
+
+// pose checks the arguments, and evaluates the guess.
+func (p *problem) pose(ctx context.Context, guess frames.State, observations []Observation, options Options) error {
+	if err := cmp.Or(guess.Validate(), options.Model.validate(), fault.NotNegative("RejectSigmas", options.RejectSigmas),
+		fault.NotNegative("MaxIterations", float64(options.MaxIterations))); err != nil {
+		return err
+	}
+	if options.Model.New == nil {
+		options.Model.New = newKepler
+	}
+	p.options, p.guess, p.observations, p.iterations = options, guess, observations, 0
+	p.converter, p.unknowns = options.EOP.Converter(), 6+len(options.Model.Parameters)
+	if err := cmp.Or(p.chooseFrame(), p.prepare(observations)); err != nil {
+		return err
+	}
+	p.measured = 0
+	for i := range observations {
+		if err := observations[i].checkValues(); err != nil {
+			return fmt.Errorf("observation %d: %w", i, err)
+		}
+		p.measured += observations[i].Kind.size()
+	}
+	p.rows = p.measured
+	if options.Prior != nil {
+		if p.rows += 6; !p.whiten() {
+			return fault.Invalid("the prior is not a symmetric, positive definite covariance")
+		}
+	}
+	for _, parameter := range options.Model.Parameters {
+		if parameter.Sigma > 0 {
+			p.rows++
+		}
+	}
+	p.rejected, p.states = resize(p.rejected, p.rows), resize(p.states, len(p.times))
+	clear(p.rejected)
+	p.partials = resize(p.partials, 6*p.unknowns*len(p.times))
+	for i := range p.points {
+		q := &p.points[i]
+		q.x, q.matrix = append(q.x[:0], p.mean...), resize(q.matrix, p.rows*(p.unknowns+1))
+	}
+	p.now, p.trial = &p.points[0], &p.points[1]
+	return p.evaluate(ctx, p.now)
+}
+
+// chooseFrame takes the frame that the model answers in, which is that of its
+// transition matrices, and puts the guess into it.
+func (p *problem) chooseFrame() error {
+	p.frame, p.mean = inertial(p.guess.Frame), resize(p.mean, p.unknowns)
+	for j, parameter := range p.options.Model.Parameters {
+		p.mean[6+j] = parameter.Value
+	}
+	state := p.converter.Convert(p.guess, p.frame)
+	first, err := p.options.Model.New(state, slices.Clone(p.mean[6:]))
+	if err != nil {
+		return err
+	}
+	if exact, ok := first.(differentiable); ok {
+		answer, _, err := exact.TransitionAt(state.Time)
+		if err != nil {
+			return err
+		}
+		p.frame = inertial(answer.Frame)
+	}
+	state = p.converter.Convert(p.guess, p.frame)
+	*(*[6]float64)(p.mean) = components(&state)
+	return nil
+}
+
+// evaluate fills a point's matrix for its unknowns.
+func (p *problem) evaluate(ctx context.Context, q *point) (err error) {
+	if err := ctx.Err(); err != nil {
+		return err
+	}
+	if q.orbit, err = p.options.Model.New(p.stateOf(q.x), slices.Clone(q.x[6:])); err != nil {
+		return err
+	}
+	first := 0 // of the unknowns that need differences
+	if _, ok := q.orbit.(differentiable); ok {
+		first = 6
+	}
+	if first == p.unknowns {
+		err = p.follow(ctx, q.orbit)
+	} else {
+		err = parallel.Each(ctx, 1+p.unknowns-first, p.options.Workers, nil, func(_, job int) error {
+			if job == 0 {
+				return p.follow(ctx, q.orbit)
+			}
+			return p.differentiate(q.x, first+job-1)
+		})
+	}
+	if err != nil {
+		return err
+	}
+	p.fillObservations(q)
+	p.fillPriors(q)
+	if !vec.AllFinite(floats.Dot(q.matrix, q.matrix)) {
+		return fault.Invalid("the model's orbit, or its weighted residuals, are not finite")
+	}
+	return nil
+}
+
+// partial is the derivative of the state at a time by unknown j.
+func (p *problem) partial(time, j int) *[6]float64 {
+	return (*[6]float64)(p.partials[6*(time*p.unknowns+j):])
+}
+
+// follow sets the states, and their partials by the first state if it has them.
+func (p *problem) follow(ctx context.Context, object orbit.Propagator) error {
+	exact, ok := object.(differentiable)
+	if !ok {
+		return p.propagate(object, p.states, &p.converter)
+	}
+	for i, t := range p.times {
+		state, transition, err := exact.TransitionAt(t)
+		if err == nil && i%64 == 63 {
+			err = ctx.Err()
+		}
+		if err != nil {
+			return err
+		}
+		if state.Frame != p.frame {
+			return fault.Invalid("TransitionAt must answer in one inertial frame, not in %v", state.Frame)
+		}
+		p.states[i] = state
+		for j := range 6 {
+			*p.partial(i, j) = [6]float64{transition[0][j], transition[1][j], transition[2][j], transition[3][j], transition[4][j], transition[5][j]}
+		}
+	}
+	return nil
+}
+
+// differentiate sets the partials by unknown j. Its steps of 1 m and 1 mm/s stay
+// linear for weeks.
+func (p *problem) differentiate(x []float64, j int) error {
+	step := 1.0
+	if j >= 6 {
+		step = p.options.Model.Parameters[j-6].Step
+	} else if j >= 3 {
+		step = 1e-3
+	}
+	states, converter := make([]frames.State, len(p.times)), p.options.EOP.Converter()
+	for _, side := range [2]float64{-1, 1} {
+		moved := slices.Clone(x)
+		moved[j] += side * step
+		object, err := p.options.Model.New(p.stateOf(moved), moved[6:])
+		if err == nil {
+			err = p.propagate(object, states, &converter)
+		}
+		if err != nil {
+			return err
+		}
+		for i := range states {
+			partial := p.partial(i, j)
+			for k, value := range components(&states[i]) {
+				if side < 0 {
+					partial[k] = value
+				} else {
+					partial[k] = (value - partial[k]) / (2 * step)
+				}
+			}
+		}
+	}
+	return nil
+}
+
+func (p *problem) fillObservations(q *point) {
+	var gradients [3][2]r3.Vec
+	row, misses := 0, q.column(p.unknowns, p.rows)
+	for i := range p.views {
+		o, view := &p.observations[i], &p.views[i]
+		values := view.measure(&p.states[view.time], &gradients)
+		for k := range o.Kind.size() {
+			miss, weight := o.Value[k]-values[k], 1/o.sigma(k)
+			if k == 0 && o.hasAngles() && math.Abs(miss) > math.Pi {
+				miss = frames.Angle(miss).Signed().Radians()
+			}
+			misses[row] = weight * miss
+			r, v := &gradients[k][0], &gradients[k][1]
+			for j := range p.unknowns {
+				d := p.partial(view.time, j)
+				q.matrix[j*p.rows+row] = weight * (r.X*d[0] + r.Y*d[1] + r.Z*d[2] + v.X*d[3] + v.Y*d[4] + v.Z*d[5])
+			}
+			row++
+		}
+	}
+}
+
+func (p *problem) fillPriors(q *point) {
+	for j := range p.unknowns + 1 {
+		clear(q.column(j, p.rows)[p.measured:])
+	}
+	row, misses := p.measured, q.column(p.unknowns, p.rows)
+	weigh := func(j int, weight float64) {
+		q.matrix[j*p.rows+row] = weight
+		misses[row] += weight * (p.mean[j] - q.x[j])
+	}
+	for i := 0; p.options.Prior != nil && i < 6; i, row = i+1, row+1 {
+		for j, weight := range &p.whitening[i] {
+			weigh(j, weight)
+		}
+	}
+	for j, parameter := range p.options.Model.Parameters {
+		if parameter.Sigma > 0 {
+			weigh(6+j, 1/parameter.Sigma)
+			row++
+		}
+	}
+}
+
+func (p *problem) cost(q *point) (sum float64) {
+	for row, miss := range q.column(p.unknowns, p.rows) {
+		if !p.rejected[row] {
+			sum += miss * miss
+		}
+	}
+	return sum
+}

@@ -1,0 +1,245 @@
+package coverage
+
+import (
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/spatial/r3"
+
+	"github.com/apsis/apsis/attitude"
+	"github.com/apsis/apsis/frames"
+	"github.com/apsis/apsis/internal/trig"
+	"github.com/apsis/apsis/internal/vec"
+)
+
+// A footprint lies between two caps round the point below the satellite. Points in
+// the inner cap are taken in by the run, and those outside the outer one are never
+// looked at. Only the thin ring between gets the exact test.
+
+// sight is the rule for who sees a satellite.
+type sight struct {
+	mask    float64
+	sinMask float64
+	// The field, if there is one, lies between two cones round the boresight.
+	field          attitude.FieldOfView
+	inside, around float64
+	cosAround      float64
+}
+
+func newSight(mask frames.Angle, field attitude.FieldOfView) (sight, error) {
+	s := sight{mask: float64(mask), sinMask: math.Sin(float64(mask)), field: field}
+	if err := mask.Within("mask", -pole, pole); err != nil || field == nil {
+		return s, err
+	}
+	reach, err := field.Reach()
+	s.around, s.cosAround = float64(reach), math.Cos(float64(reach))
+	switch f := field.(type) {
+	case attitude.Conical:
+		s.inside = s.around
+	case attitude.Elliptical:
+		s.inside = float64(min(f.HalfX, f.HalfY))
+	case attitude.Rectangular:
+		s.inside = float64(min(f.HalfX, f.HalfY))
+	}
+	return s, err
+}
+
+// run is the places of an index from one up to another.
+type run struct{ from, to int32 }
+
+// coverer finds the places that see a satellite. It is one worker's.
+type coverer struct {
+	*index
+	sight
+	position r3.Vec
+	antenna  *frames.Matrix // from ITRF; nil without a field
+
+	// Scratch.
+	crossings []crossing
+	runs      []run
+	ring      []int32
+	zones     []uint8
+	order     []int32
+
+	// The mask as a geocentric elevation, which is off by up to the tilt.
+	lowMask, highMask, cosLowMask, cosHighMask float64
+}
+
+func newCoverer(x *index, s sight) *coverer {
+	c := &coverer{index: x, sight: s, crossings: make([]crossing, len(x.bands))}
+	c.runs, c.ring = make([]run, len(x.places)+2*len(x.bands)), make([]int32, len(x.places)+rangeSlack)
+	c.lowMask, c.highMask = max(s.mask-x.tilt, -math.Pi/2), min(s.mask+x.tilt, math.Pi/2)
+	c.cosLowMask, c.cosHighMask = math.Cos(c.lowMask), math.Cos(c.highMask)
+	return c
+}
+
+// caps returns the angles at Earth's centre within which every point sees the
+// satellite, and beyond which none does.
+func (c *coverer) caps(distance float64) (inner, outer float64) {
+	if distance <= c.highest*(1+1e-9) {
+		return -1, math.Pi // with points above it, elevation need not fall with distance
+	}
+	low, high := c.lowest/distance, c.highest/distance
+	inner, outer = math.Acos(high*c.cosHighMask)-c.highMask, math.Acos(low*c.cosLowMask)-c.lowMask
+	if c.antenna == nil {
+		return inner, outer
+	}
+	offNadir := vec.Angle(c.antenna.Row(2), r3.Scale(-1, c.position))
+	if narrow := c.inside - offNadir; narrow <= 0 {
+		inner = -1
+	} else if sin := math.Sin(narrow); narrow < math.Pi/2 && sin < high {
+		inner = min(inner, math.Asin(sin/high)-narrow)
+	}
+	if wide := c.around + offNadir; wide < math.Pi/2 && math.Sin(wide) < low {
+		// The cone comes out again on the far side, where the mask must hide it.
+		if elevation := math.Acos(math.Sin(wide) / low); -elevation < c.lowMask {
+			outer = min(outer, math.Pi/2-elevation-wide)
+		}
+	}
+	return inner, outer
+}
+
+// halfWidths[i] is the difference in longitude whose half has the sine i/widthSteps.
+const widthSteps = 4096
+
+var halfWidths = func() (widths [widthSteps + 2]int32) {
+	for i := range widths {
+		widths[i] = int32(math.Round(math.Asin(min(float64(i)/widthSteps, 1)) * (turn / math.Pi)))
+	}
+	return widths
+}()
+
+// widthStep returns the last of halfWidths whose haversine is at most hav, or the first.
+func widthStep(hav float64) int {
+	if hav <= 0 {
+		return 0
+	} else if hav >= 1 {
+		return widthSteps
+	}
+	return int(math.Sqrt(hav) * widthSteps)
+}
+
+// cover returns the places that see a satellite. The next call overwrites them.
+func (c *coverer) cover(position r3.Vec, antenna *frames.Matrix) []run {
+	c.position, c.antenna = position, antenna
+	const rounding = 2e-6 // several of the index's units of longitude
+	distance := vec.Norm(position)
+	inner, outer := c.caps(distance)
+	inner, outer = inner-c.offMiddle-rounding, outer+c.offMiddle+rounding
+	if apart := outer + c.radius; apart < math.Pi {
+		if _, cos := trig.Sincos(apart); r3.Dot(position, c.centre) < cos*distance {
+			return nil
+		}
+	}
+	cosInner, cosOuter := 2.0, -2.0
+	if inner > 0 {
+		_, cosInner = trig.Sincos(inner)
+	}
+	if outer < math.Pi {
+		_, cosOuter = trig.Sincos(outer)
+	}
+
+	fromAxis := math.Sqrt(position.X*position.X + position.Y*position.Y)
+	lat, lon := math.Atan2(position.Z, fromAxis), wholeLongitude(position)
+	first, end := c.bandsBetween(lat-outer, lat+outer)
+	bands := c.bands[first:end]
+	crossings := c.crossings[:len(bands)]
+	sinLat, halfOverCosLat := position.Z/distance, overCos(fromAxis/distance)/2
+	for i := range bands {
+		// The haversines of the longitudes at which the caps' edges cross the band.
+		b := &bands[i]
+		level, scale := sinLat*b.sinLat, halfOverCosLat*b.overCosLat
+		narrow := int(halfWidths[widthStep((level-cosInner)*scale+0.5)])
+		wide := int(halfWidths[widthStep((level-cosOuter)*scale+0.5)+1])
+		crossings[i] = crossing{b.rank(lon-wide, 0), b.rank(lon-narrow, 1), b.rank(lon+narrow, 0), b.rank(lon+wide, 1)}
+	}
+	runs, ring := c.divide(bands, crossings)
+	ring = c.aboveMask(ring)
+	if antenna != nil {
+		ring = c.inField(ring)
+	}
+	for _, i := range ring {
+		runs = append(runs, run{i, i + 1})
+	}
+	return runs
+}
+
+// crossing is the ranks at which a band enters the outer cap and the inner, and
+// leaves them again.
+type crossing struct{ west, from, to, east int32 }
+
+// divide returns the places in the inner cap, and those in the ring round it.
+func (c *coverer) divide(bands []band, crossings []crossing) ([]run, []int32) {
+	runs, ring := c.runs[:0], c.ring[:0]
+	for i, x := range crossings {
+		first, count := bands[i].first, bands[i].count
+		x.east = min(x.east, x.west+count)
+		x.to = max(x.from, x.to)
+		if x.west >= 0 && x.east <= count {
+			runs = append(runs, run{first + x.from, first + x.to})
+			ring = appendRange(appendRange(ring, first+x.west, first+x.from), first+x.to, first+x.east)
+			continue
+		}
+		// It crosses longitude 0: take the part on each side.
+		lap := count
+		if x.west < 0 {
+			lap = -count
+		}
+		for _, start := range [2]int32{0, lap} {
+			at := func(rank int32) int32 { return first + min(max(rank-start, 0), count) }
+			from, to := at(x.from), at(x.to)
+			runs = append(runs, run{from, to})
+			ring = appendRange(appendRange(ring, at(x.west), from), to, at(x.east))
+		}
+	}
+	return runs, ring
+}
+
+// rangeSlack is the room that appendRange needs beyond its result.
+const rangeSlack = 4
+
+// appendRange adds the numbers from one up to another. There are mostly four or
+// fewer, and writing four costs less than a wrong guess at the end of a loop.
+func appendRange(list []int32, from, to int32) []int32 {
+	n := len(list)
+	*(*[rangeSlack]int32)(list[n : n+rangeSlack]) = [rangeSlack]int32{from, from + 1, from + 2, from + 3}
+	list = list[:n+int(to-from)]
+	for i := n + rangeSlack; i < len(list); i++ {
+		list[i] = from + int32(i-n)
+	}
+	return list
+}
+
+// aboveMask filters places. Half of a ring is kept, so it does without a branch.
+func (c *coverer) aboveMask(ring []int32) []int32 {
+	kept, places, position, sin := 0, c.places, c.position, c.sinMask
+	for _, i := range ring {
+		p := &places[i]
+		toSatellite := r3.Sub(position, p.position)
+		ring[kept] = i
+		kept += oneIf(r3.Dot(toSatellite, p.up) >= sin*vec.Norm(toSatellite))
+	}
+	return ring[:kept]
+}
+
+func (c *coverer) inField(ring []int32) []int32 {
+	kept, places, position, boresight, cos := 0, c.places, c.position, c.antenna.Row(2), c.cosAround
+	for _, i := range ring {
+		toPlace := r3.Sub(places[i].position, position)
+		ring[kept] = i
+		kept += oneIf(r3.Dot(toPlace, boresight) >= cos*vec.Norm(toPlace))
+	}
+	if c.inside == c.around {
+		return ring[:kept]
+	}
+	return slices.DeleteFunc(ring[:kept], func(i int32) bool {
+		return !(c.field.Margin(c.antenna.Apply(r3.Sub(places[i].position, position))) >= 0)
+	})
+}
+
+func oneIf(condition bool) int {
+	if condition {
+		return 1
+	}
+	return 0
+}

@@ -34,8 +34,9 @@ type ElementSetOptions struct {
 // time, within 1 m and 1 mm/s. A state from another theory then drifts away by
 // kilometres a day: [ElementSet] does better.
 //
-// Near the equator SDP4 cannot give every state, since its lunar and solar terms
-// do not vanish with the inclination. The nearest set then comes with [ErrDiverged].
+// Within 0.05 degrees of the equator, where SDP4's lunar and solar terms are
+// singular, there may be no such set to be found for a high orbit. The nearest
+// one then comes with [ErrDiverged].
 func ElementSetOf(state frames.State, options ElementSetOptions) (tle.Set, error) {
 	if err := state.Validate(); err != nil {
 		return tle.Set{}, err

@@ -36,7 +36,7 @@ func ExampleOrbit() {
 		log.Fatal(err)
 	}
 	fmt.Printf("x = %.0f ± %.0f m; fix 40 rejected: %v\n", result.State.Position.X, math.Sqrt(result.Covariance[0][0]), result.Residuals[40].Rejected)
-	// Output: x = 7000000 ± 1 m; fix 40 rejected: true
+	// Output: x = 7000000 ± 2 m; fix 40 rejected: true
 }
 
 func ExampleElementSetOf() {

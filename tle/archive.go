@@ -168,8 +168,15 @@ func (a *Archive) days() ([]string, error) {
 // the sets that they lack.
 func extendDay(path string, sets []*Set) (added int, err error) {
 	var old bytes.Buffer
-	if err := loadDay(path, &old); err != nil && !errors.Is(err, fs.ErrNotExist) {
+	switch err := loadDay(path, &old); {
+	case errors.Is(err, fs.ErrNotExist):
+		old.WriteString(dayHeader + "\n")
+	case err != nil:
 		return 0, err
+	case old.Len() == 0: // a line without a checksum keeps the loss in view
+		old.WriteString(dayHeader + "\n# This file was found emptied.\n")
+	case !bytes.HasSuffix(old.Bytes(), []byte("\n")):
+		old.WriteString("\n")
 	}
 	offered := make(map[int][][]byte, len(sets)) // the stored records of each object on offer
 	for _, set := range sets {
@@ -182,11 +189,6 @@ func extendDay(path string, sets []*Set) (added int, err error) {
 	}, func(int, []byte) {})
 
 	var fresh []byte
-	if old.Len() == 0 {
-		fresh = []byte(dayHeader + "\n")
-	} else if !bytes.HasSuffix(old.Bytes(), []byte("\n")) {
-		fresh = []byte("\n")
-	}
 	records, err := encodeRecords(sets)
 	if err != nil {
 		return 0, err

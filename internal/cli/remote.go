@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"net/url"
 	"slices"
 	"strconv"
 	"strings"
@@ -84,7 +85,8 @@ func (r *Remote) Catalog(ctx context.Context, numbers []int, at frames.Time, bui
 	}
 	catalog := tle.Merge(stored, result.Catalog, r.given)
 	r.warn(result.Notices)
-	r.warnMissing(result.Skipped)
+	r.warnMissing(slices.DeleteFunc(result.Skipped, r.isGiven))
+	r.warnLate(catalog, result.Catalog, numbers)
 	if catalog.Len() == 0 && len(numbers) == 0 {
 		return nil, fmt.Errorf("elements %w in any source", apsis.ErrNotFound)
 	}
@@ -150,6 +152,9 @@ func (r *Remote) parseSources() (sources []remote.Source, err error) {
 		case name == "n2yo":
 			sources = append(sources, remote.N2YO(options))
 		case strings.HasPrefix(name, "ftp://"):
+			if u, err := url.Parse(item); err != nil || u.User != nil {
+				return nil, Usagef("item %d of -source must be ftp://HOST/FILE, with any credentials in APSIS_FTP_USER and APSIS_FTP_PASSWORD", i+1)
+			}
 			sources = append(sources, remote.FTP(item, remote.FTPOptions{}))
 		default:
 			return nil, Usagef("item %d of -source is not celestrak, spacetrack, n2yo or ftp://HOST/FILE", i+1)
@@ -159,6 +164,23 @@ func (r *Remote) parseSources() (sources []remote.Source, err error) {
 		return nil, Usagef("-group needs -source celestrak")
 	}
 	return sources, nil
+}
+
+// isGiven reports whether a skipped object is in a file of -tle, with sets too
+// late for any source to hand out. The user's files are used whatever their date.
+func (r *Remote) isGiven(skipped error) bool {
+	object, ok := errors.AsType[*apsis.ObjectError](skipped)
+	return ok && len(r.given.History(object.Number)) > 0
+}
+
+// warnLate covers the objects that the chain left out for that reason.
+func (r *Remote) warnLate(catalog, found *tle.Catalog, numbers []int) {
+	if len(numbers) == 0 {
+		numbers = r.given.Numbers()
+	}
+	if late := len(lacking(found, numbers)) - len(lacking(catalog, numbers)); late > 0 {
+		r.warn([]string{fmt.Sprintf("For %d objects, the only elements are from over a month after the time needed.", late)})
+	}
 }
 
 func lacking(catalog *tle.Catalog, numbers []int) (errs []error) {

@@ -14,7 +14,7 @@ import (
 	"testing"
 )
 
-// Stall, as the reply given to FTP.Fail, is no reply at all.
+// Stall has FTP.Fail give no reply at all.
 const Stall = "stall"
 
 // FTP is a passive FTP server with its files in memory. [User] may read and

@@ -72,6 +72,13 @@ func (c celesTrak) collect(ctx context.Context, groups []string) error {
 		}
 	}
 	c.eachMissing(celesTrakLife, func(number int) ([]tle.Set, error) { return c.query(ctx, "CATNR", strconv.Itoa(number)) })
+	if missing := c.missing(); len(groups) == 0 && len(missing) > 0 && c.halted != nil {
+		// An old download of the default group is better than nothing.
+		group, _ := c.cache.load("group-" + defaultGroup)
+		if c.take(group.sets); len(c.missing()) < len(missing) {
+			c.noteStale(group)
+		}
+	}
 	return nil
 }
 

@@ -157,8 +157,30 @@ func TestCelesTrakRefusalGivesTheStaleCache(t *testing.T) {
 	assert.Empty(t, fetch(t, remote.CelesTrak(nil, options), now).Notices)
 }
 
+func TestAnOldGroupServesOneObjectWhenOffline(t *testing.T) {
+	server := remotetest.NewCelesTrak(t, invented(today, 1, 2)...)
+	clock, options := connect(t, &server.Web)
+	fetch(t, remote.CelesTrak(nil, options), now)
+	assert.Empty(t, fetch(t, remote.CelesTrak(nil, options), now, 2).Notices)
+	assert.Len(t, server.Requests(), 1)
+
+	clock.Advance(day)
+	server.Script(hangUp)
+	result := fetch(t, remote.CelesTrak(nil, options), now, 2)
+	assert.Equal(t, invented(today, 2), result.Catalog.Sets())
+	assert.Contains(t, notices(result), "stale cache")
+}
+
+// hangUp breaks off a reply.
+func hangUp(w http.ResponseWriter, _ *http.Request) {
+	w.Header().Set("Content-Length", "100")
+	w.WriteHeader(http.StatusOK)
+}
+
 func TestCelesTrakStopsAtAnyOtherReply(t *testing.T) {
-	moved := func(w http.ResponseWriter, r *http.Request) { http.Redirect(w, r, "/elsewhere", http.StatusMovedPermanently) }
+	moved := func(w http.ResponseWriter, r *http.Request) {
+		http.Redirect(w, r, "/elsewhere", http.StatusMovedPermanently)
+	}
 	for want, handler := range map[string]http.HandlerFunc{
 		"HTTP 301": moved,
 		"HTTP 403": remotetest.Reply(403, "Forbidden"),
@@ -190,6 +212,9 @@ func TestCelesTrakBodiesAreChecked(t *testing.T) {
 }
 
 func TestCelesTrakVolumeIsLimited(t *testing.T) {
+	if testing.Short() {
+		t.Skip("moves 130 MB")
+	}
 	server := remotetest.NewCelesTrak(t, invented(today, 1)...)
 	clock, options := connect(t, &server.Web)
 	huge := remotetest.Reply(200, strings.Repeat("x", 65<<20))

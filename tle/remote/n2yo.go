@@ -15,20 +15,17 @@ import (
 	"github.com/apsis/apsis/tle"
 )
 
-var (
-	n2yoRequests = rule{"requests", 950, time.Hour, "950 requests in an hour, of the 1,000 allowed"}
-	n2yoLife     = lifetimes{found: 2 * time.Hour, empty: day}
-)
+var n2yoRequests = rule{"requests", 950, time.Hour, "950 requests in an hour, of the 1,000 allowed"}
 
 // N2YO returns the source of current sets at n2yo.com. It takes its key from
 // APSIS_N2YO_KEY, and makes one request for each object, 950 an hour at most.
-// An answer is reused for two hours, and "not found" for a day.
+// An answer is reused for two hours.
 func N2YO(options Options) Source {
 	return provider{"n2yo", "https://api.n2yo.com", options, func(ctx context.Context, s *session) error {
 		if len(s.numbers) == 0 {
 			return fault.Invalid("it gives objects only by number")
 		}
-		s.eachMissing(n2yoLife, func(number int) ([]tle.Set, error) { return queryN2YO(ctx, s, number) })
+		s.eachMissing(lifetimes{found: 2 * time.Hour}, func(number int) ([]tle.Set, error) { return queryN2YO(ctx, s, number) })
 		return nil
 	}}
 }

@@ -2,14 +2,14 @@ package remote
 
 import (
 	"cmp"
-	"encoding/json"
 	"errors"
 	"fmt"
-	"html"
 	"net/url"
 	"os"
+	"regexp"
 	"slices"
 	"strings"
+	"unicode"
 
 	"github.com/apsis/apsis/internal/text"
 )
@@ -32,29 +32,41 @@ func needEnv(names ...string) error {
 }
 
 // scrub takes every credential out of text that a server or another package
-// wrote, in each spelling in which it may have been echoed.
+// wrote.
 func scrub(s string, more ...string) string {
 	secrets := slices.Clone(more)
 	for _, name := range []string{spaceTrackUser, spaceTrackPassword, n2yoKey, ftpUser, ftpPassword} {
 		secrets = append(secrets, os.Getenv(name))
 	}
-	var spellings []string
+	// The longest first, as a password may contain the user's name.
+	slices.SortFunc(secrets, func(a, b string) int { return cmp.Compare(len(b), len(a)) })
 	for _, secret := range secrets {
 		if secret == "" {
 			continue
 		}
-		inJSON, _ := json.Marshal(secret) // a string always encodes
-		inGo := fmt.Sprintf("%q", secret)
-		spellings = append(spellings, secret, url.QueryEscape(secret), url.PathEscape(secret), html.EscapeString(secret),
-			string(inJSON[1:len(inJSON)-1]), inGo[1:len(inGo)-1], strings.ReplaceAll(inGo[1:len(inGo)-1], "/", `\/`))
+		pattern, err := regexp.Compile(spellings(secret))
+		if err != nil { // too long to be looked for
+			return "***"
+		}
+		s = pattern.ReplaceAllLiteralString(s, "***")
 	}
-	// The longest first, as a password may contain the user's name.
-	slices.SortFunc(spellings, func(a, b string) int { return cmp.Compare(len(b), len(a)) })
-	var pairs []string
-	for _, spelling := range spellings {
-		pairs = append(pairs, spelling, "***")
+	return s
+}
+
+// spellings matches a secret in any letter case, and escaped once or more as in
+// a URL, JSON or HTML. These all leave ASCII letters and digits alone.
+func spellings(secret string) string {
+	const escape = `(?:%(?:25)*[0-9a-f]{2})+|(?:\\+u[0-9a-f]{4})+|\\+[a-z]|&(?:amp;)*#?\w+;|\+`
+	var pattern strings.Builder
+	pattern.WriteString("(?i)")
+	for _, char := range secret {
+		if char <= unicode.MaxASCII && (unicode.IsLetter(char) || unicode.IsDigit(char)) {
+			pattern.WriteRune(char)
+		} else {
+			fmt.Fprintf(&pattern, `(?:%s|\\*\x{%x})`, escape, char)
+		}
 	}
-	return strings.NewReplacer(pairs...).Replace(s)
+	return pattern.String()
 }
 
 // excerpt quotes the start of a reply. It is scrubbed before it is cut, or half

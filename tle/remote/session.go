@@ -70,7 +70,7 @@ func (p provider) Fetch(ctx context.Context, numbers []int, at frames.Time) (Res
 			return err
 		}
 		err = p.collect(ctx, s)
-		if s.stale > 0 {
+		if !s.oldest.IsZero() {
 			h.notef("using a stale cache, from as long ago as %s", minute(s.oldest))
 		}
 		if s.asked {
@@ -112,13 +112,13 @@ type session struct {
 	cache  cache
 	ledger *ledger
 
-	asked  bool  // whether the ledger has changed
-	halted error // once set, only the cache is used
-	stale  int   // how many answers were past their time
-	oldest time.Time
+	asked  bool      // whether the ledger has changed
+	halted error     // once set, only the cache is used
+	oldest time.Time // of the answers used past their time
 }
 
-// lifetimes say how long an answer stands, with sets and without.
+// lifetimes say how long an answer stands, and how long if it is empty and that
+// is to be longer.
 type lifetimes struct{ found, empty time.Duration }
 
 func (s *session) isFresh(e entry, life lifetimes) bool {
@@ -144,11 +144,15 @@ func (s *session) cached(key string, life lifetimes, download func() ([]tle.Set,
 		s.halt(err)
 	}
 	if len(old.sets) > 0 {
-		if s.stale++; s.stale == 1 || old.Fetched.Before(s.oldest) {
-			s.oldest = old.Fetched
-		}
+		s.noteStale(old)
 	}
 	return old.sets, len(old.sets) > 0
+}
+
+func (s *session) noteStale(e entry) {
+	if s.oldest.IsZero() || e.Fetched.Before(s.oldest) {
+		s.oldest = e.Fetched
+	}
 }
 
 func (s *session) halt(err error) {

@@ -129,9 +129,11 @@ func (systemClock) sleep(ctx context.Context, d time.Duration) error {
 
 // lock is atomicfile.Locked with a wait that can be cancelled.
 func lock(ctx context.Context, path string) (unlock func(), err error) {
-	held, release, ended := make(chan struct{}), make(chan struct{}), make(chan error, 1)
+	held, release, ended := make(chan struct{}), make(chan struct{}), make(chan struct{})
+	var failure error
 	go func() {
-		ended <- atomicfile.Locked(path, func() error {
+		defer close(ended)
+		failure = atomicfile.Locked(path, func() error {
 			close(held)
 			<-release
 			return nil
@@ -140,8 +142,8 @@ func lock(ctx context.Context, path string) (unlock func(), err error) {
 	select {
 	case <-held:
 		return func() { close(release); <-ended }, nil
-	case err := <-ended:
-		return nil, err
+	case <-ended:
+		return nil, failure
 	case <-ctx.Done():
 		close(release)
 		return nil, ctx.Err()

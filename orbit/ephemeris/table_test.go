@@ -151,7 +151,7 @@ func TestRealOEMs(t *testing.T) {
 		file := string(must(os.ReadFile(realdata.Path(t, "ccsds/"+name))))
 		_, err := ReadOEM(strings.NewReader(file), Options{})
 		assert.ErrorContains(t, err, "MARS BARYCENTER")
-		if tables, err := ReadOEM(strings.NewReader(strings.ReplaceAll(file, "MARS BARYCENTER", "EARTH")), Options{}); name == "OEMExample3.xml" {
+		if tables, err := ReadOEM(strings.NewReader(strings.ReplaceAll(file, "MARS BARYCENTER", "EARTH")), Options{}); name != "OEMExample3.txt" {
 			assert.ErrorContains(t, err, "too few states", "its usable span lies in a hole")
 		} else {
 			_, err = tables[0].StateAt(reference.Time(t, "1996-12-22T00:00:00Z"))
@@ -223,7 +223,7 @@ func TestRealSP3s(t *testing.T) {
 				}
 			}
 			if table.Name() == "C07" {
-				assert.Len(t, table.States(), 289-116)
+				assert.Equal(t, 289-116-1, len(table.States()), "116 are missing, which leaves the first alone")
 			}
 		}
 		t.Logf("%s: %.2g m rms", name, math.Sqrt(sum/count))

@@ -163,7 +163,7 @@ func TestBurnsMakeAHohmannTransferAndUndoIt(t *testing.T) {
 	const low, high = 7e6, 9e6
 	first := math.Sqrt(frames.EarthGM/low) * (math.Sqrt(2*high/(low+high)) - 1)
 	second := math.Sqrt(frames.EarthGM/high) * (1 - math.Sqrt(2*low/(low+high)))
-	arrival := epoch.AddSeconds(math.Pi * math.Sqrt(math.Pow((low+high)/2, 3)/frames.EarthGM))
+	arrival := epoch.AddSeconds(math.Pi * math.Pow((low+high)/2, 1.5) / math.Sqrt(frames.EarthGM))
 	from := must(orbit.Elements{Epoch: epoch, SemiMajorAxis: low, Inclination: 1}.State())
 	options := Options{Burns: []Burn{{arrival, r3.Vec{Y: second}}, {epoch, r3.Vec{Y: first}}, {epoch.Add(3 * time.Hour), r3.Vec{X: 30, Z: 800}}}}
 	p := must(New(from, options))

@@ -1,0 +1,103 @@
+package navfilter_test
+
+import (
+	"encoding/csv"
+	"io"
+	"slices"
+	"strconv"
+	"testing"
+	"time"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+	"gonum.org/v1/gonum/spatial/r3"
+
+	"github.com/apsis/apsis"
+	"github.com/apsis/apsis/frames"
+	"github.com/apsis/apsis/internal/realdata"
+	"github.com/apsis/apsis/internal/reference"
+	"github.com/apsis/apsis/internal/text"
+	"github.com/apsis/apsis/navfilter"
+	"github.com/apsis/apsis/orbit/numeric"
+)
+
+// precise is GRACE-B's precise orbit, at the times of its rows alone.
+type precise map[frames.Time]r3.Vec
+
+func (p precise) StateAt(t frames.Time) (frames.State, error) {
+	position, ok := p[t]
+	if !ok {
+		return frames.State{}, apsis.ErrNotFound
+	}
+	return frames.State{Time: t, Frame: frames.ITRF, Position: position}, nil
+}
+
+func grace(t *testing.T) (precise, []navfilter.Fix, []numeric.Force) {
+	if testing.Short() {
+		t.Skip("a day under degree-70 gravity")
+	}
+	records, err := text.ReadFile(realdata.Path(t, "leo_gps/grcb_truth.csv.gz"), func(r io.Reader) ([][]string, error) {
+		r, err := text.Unzip(r, 0)
+		require.NoError(t, err)
+		return csv.NewReader(r).ReadAll()
+	})
+	require.NoError(t, err)
+	truth := precise{}
+	for _, record := range records {
+		clock, err := time.Parse("2/1/2006 15:04:05", record[0]+" "+record[1])
+		require.NoError(t, err)
+		var km [3]float64
+		for i := range km {
+			km[i], err = strconv.ParseFloat(record[2+i], 64)
+			require.NoError(t, err)
+		}
+		truth[frames.FromTime(clock, frames.GPS)] = r3.Scale(1000, r3.Vec{X: km[0], Y: km[1], Z: km[2]})
+	}
+	field, err := numeric.ReadGravityFile(realdata.Path(t, "gravity/EGM2008_120.gfc.gz"), 70)
+	require.NoError(t, err)
+	fixes := navfilter.ReadTelemetryFile(realdata.Path(t, "leo_gps/grcb_spp_derived.csv.gz"), navfilter.TelemetryOptions{Frame: frames.ITRF, Scale: frames.GPS})
+	return truth, collect(t, fixes), []numeric.Force{field, numeric.Sun{}, numeric.Moon{}}
+}
+
+func TestGraceDay(t *testing.T) {
+	truth, fixes, forces := grace(t)
+	require.Len(t, fixes, 8638)
+	var raw []float64
+	for _, fix := range fixes {
+		raw = append(raw, r3.Norm(r3.Sub(fix.Position, truth[fix.Time])))
+	}
+	assert.InDelta(t, 2.88, rms(raw), 0.005)
+
+	for name, options := range map[string]navfilter.Options{
+		"default":            {Forces: forces, EOP: reference.EOP(t)},
+		"true sigma, no EOP": {Forces: forces, PositionSigma: 1.7},
+	} {
+		filtered := judge(t, truth, each(fixes), navfilter.RunOptions{Filter: options})
+		smoothed := judge(t, truth, each(fixes), navfilter.RunOptions{Filter: options, Smooth: true})
+		t.Logf("%s: filtered %.2f m, smoothed %.2f m, %d rejected", name, rms(filtered.misses), rms(smoothed.misses), filtered.Rejected)
+		assert.LessOrEqual(t, rms(filtered.misses), 3.0, name)
+		assert.LessOrEqual(t, rms(smoothed.misses), 2.3, name)
+		assert.Zero(t, filtered.Restarts, name)
+	}
+}
+
+func TestGraceOutages(t *testing.T) {
+	truth, fixes, forces := grace(t)
+	inOutage := func(at frames.Time) bool { // 21 of ten minutes, all round the orbit
+		seconds := int(at.SecondsSince(fixes[0].Time))
+		return seconds >= 4000 && seconds%4000 < 600
+	}
+	cut := slices.DeleteFunc(slices.Clone(fixes), func(f navfilter.Fix) bool { return inOutage(f.Time) })
+	for limit, forces := range map[float64][]numeric.Force{15: forces, 150: nil} {
+		o := judge(t, truth, each(cut), navfilter.RunOptions{Filter: navfilter.Options{Forces: forces}, Step: 10 * time.Second})
+		var misses []float64
+		for i, e := range o.estimates {
+			if inOutage(e.Time) {
+				misses = append(misses, o.misses[i])
+			}
+		}
+		require.Len(t, misses, 21*60)
+		t.Logf("%d forces: at most %.1f m, %.1f m rms", len(forces), slices.Max(misses), rms(misses))
+		assert.LessOrEqual(t, slices.Max(misses), limit)
+	}
+}

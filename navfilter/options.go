@@ -1,0 +1,107 @@
+package navfilter
+
+import (
+	"cmp"
+	"errors"
+	"time"
+
+	"github.com/apsis/apsis/frames"
+	"github.com/apsis/apsis/internal/fault"
+	"github.com/apsis/apsis/orbit/numeric"
+)
+
+// Model is how a filter expects the satellite to move.
+type Model int
+
+// The models.
+const (
+	// Dynamic integrates forces, in an extended Kalman filter.
+	Dynamic Model = iota
+	// Kinematic takes the acceleration as constant, in a linear filter of nine
+	// states. It needs fixes seconds apart, and is lost in an outage of minutes.
+	Kinematic
+)
+
+func (m Model) String() string {
+	if m == Kinematic {
+		return "kinematic"
+	}
+	return "dynamic"
+}
+
+// Options tune a filter. The zero value suits a plain receiver in low orbit.
+type Options struct {
+	Model Model
+	// PositionSigma and VelocitySigma are the noise on each axis of a fix that does
+	// not give its own. They are 15 m and 0.1 m/s if zero.
+	PositionSigma, VelocitySigma float64
+	EOP                          frames.EOP
+
+	// JerkSigma is how fast the kinematic model's acceleration changes. Zero is
+	// 0.01 m/s³, the jerk of a low orbit, or 0.02 for fixes without a velocity.
+	JerkSigma float64
+
+	// Forces act in the dynamic model besides Earth's central pull. Nil is the
+	// built-in zonals; an empty slice is none.
+	Forces []numeric.Force
+	// ProcessNoise is the spectral density, in m²/s³ on each axis, of the
+	// accelerations that Forces lack. Zero is 1e-6, or 3e-8 with a gravity field of
+	// degree 40 or more.
+	ProcessNoise float64
+	// EmpiricalSigma, if not zero, has the dynamic model estimate a radial,
+	// transverse and normal acceleration of about this size in m/s², such as drag
+	// or low thrust. It is forgotten over EmpiricalTime, 10 minutes if zero.
+	EmpiricalSigma float64
+	EmpiricalTime  time.Duration
+
+	// FalseAlarm is the chance that the gate rejects a good fix; zero is 1e-6.
+	FalseAlarm float64
+	// NoGate accepts every fix.
+	NoGate bool
+	// Patience is how many rejected fixes must agree with each other for the filter
+	// to follow them instead: at least 4, and 8 if zero. A fix within twice the
+	// gate's distance counts as a quarter.
+	Patience int
+}
+
+// The bounds of a standard deviation, whose square must stay a usable number.
+const leastSigma, greatestSigma = 1e-9, 1e9
+
+func checkSigma(name string, sigma float64) error {
+	if sigma == 0 || leastSigma <= sigma && sigma <= greatestSigma {
+		return nil
+	}
+	return fault.Invalid("%s is %g, and must be zero or from %g to %g", name, sigma, leastSigma, greatestSigma)
+}
+
+func (o Options) withDefaults() (Options, error) {
+	err := errors.Join(checkSigma("the position's sigma", o.PositionSigma), checkSigma("the velocity's sigma", o.VelocitySigma),
+		checkSigma("the jerk's sigma", o.JerkSigma), checkSigma("the empirical sigma", o.EmpiricalSigma))
+	switch {
+	case err != nil:
+		return o, err
+	case o.Model != Dynamic && o.Model != Kinematic:
+		return o, fault.Invalid("unknown model %d", int(o.Model))
+	case !(0 <= o.ProcessNoise && o.ProcessNoise <= greatestSigma):
+		return o, fault.Invalid("the process noise is %g, and must be from 0 to %g", o.ProcessNoise, greatestSigma)
+	case o.FalseAlarm != 0 && !(1e-15 <= o.FalseAlarm && o.FalseAlarm <= 0.5):
+		return o, fault.Invalid("the chance of a false alarm is %g, and must be from 1e-15 to 0.5", o.FalseAlarm)
+	case o.EmpiricalTime < 0:
+		return o, fault.Invalid("the empirical time %v is negative", o.EmpiricalTime)
+	case o.Patience != 0 && o.Patience < 4:
+		return o, fault.Invalid("a patience of %d fixes is less than 4", o.Patience)
+	}
+	if o.Forces == nil {
+		o.Forces = []numeric.Force{numeric.EarthZonals(6)}
+	}
+	noise := 1e-6
+	for _, force := range o.Forces {
+		if field, ok := force.(*numeric.Gravity); ok && field != nil && field.Degree() >= 40 {
+			noise = 3e-8
+		}
+	}
+	o.PositionSigma, o.VelocitySigma = cmp.Or(o.PositionSigma, 15), cmp.Or(o.VelocitySigma, 0.1)
+	o.ProcessNoise, o.EmpiricalTime = cmp.Or(o.ProcessNoise, noise), cmp.Or(o.EmpiricalTime, 10*time.Minute)
+	o.FalseAlarm, o.Patience = cmp.Or(o.FalseAlarm, 1e-6), cmp.Or(o.Patience, 8)
+	return o, nil
+}

@@ -1,0 +1,204 @@
+package pulsar_test
+
+import (
+	"fmt"
+	"math"
+	"math/big"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/apsis/apsis"
+	"github.com/apsis/apsis/frames"
+	"github.com/apsis/apsis/internal/reference"
+	"github.com/apsis/apsis/navfilter/pulsar"
+	"github.com/apsis/apsis/stats"
+)
+
+func TestMain(m *testing.M) { reference.Main(m) }
+
+const (
+	sky = "RAJ 12:00:00\nDECJ -00:30:00\n"
+	// A pulsar that turns once a second, so that phases are seconds.
+	slow    = sky + "F0 1\nPEPOCH 57000\nUNITS TDB\n"
+	sunTime = 4.925490947e-6
+)
+
+func model(tb testing.TB, par string) *pulsar.Model {
+	tb.Helper()
+	m, err := pulsar.ReadModel(strings.NewReader(par))
+	require.NoError(tb, err)
+	return m
+}
+
+func h(tb testing.TB, folding *pulsar.Folding) float64 {
+	all, err := folding.Significance(1)
+	require.NoError(tb, err)
+	require.Len(tb, all, 1)
+	return all[0].H
+}
+
+// sinceEpoch is so many seconds of TDB after MJD 57000.
+func sinceEpoch(seconds float64) frames.Time { return frames.FromMJD(57000, seconds, frames.TDB) }
+
+func foldAt(tb testing.TB, par string, place pulsar.Place, options pulsar.FoldOptions, seconds ...float64) *pulsar.Folding {
+	tb.Helper()
+	events := &pulsar.Events{Place: place}
+	for _, s := range seconds {
+		events.Photons = append(events.Photons, pulsar.Photon{Time: sinceEpoch(s), Weight: 1})
+	}
+	folding, err := pulsar.Fold(tb.Context(), model(tb, par), events, options)
+	require.NoError(tb, err)
+	return folding
+}
+
+func phaseAt(tb testing.TB, par string, seconds float64) float64 {
+	tb.Helper()
+	return foldAt(tb, par, pulsar.AtBarycentre, pulsar.FoldOptions{}, seconds).Pulses[0].Phase
+}
+
+func assertPhase(t *testing.T, want, got, tolerance float64, note ...any) {
+	t.Helper()
+	assert.InDelta(t, 0, stats.Unwrap(got-want, 0, 1), tolerance, note...)
+}
+
+func TestFiftyYearsOfAMillisecondPulsarToNanoseconds(t *testing.T) {
+	const f0, f1, f2, epoch = "716.358556871234567891", "-4.3312345678e-14", "1.5e-26", "41234.123456789012345678"
+	exact := func(s string) *big.Rat { r, _ := new(big.Rat).SetString(s); return r }
+	times := func(a, b *big.Rat) *big.Rat { return new(big.Rat).Mul(a, b) }
+	for _, seconds := range []float64{0, 123456.75, 2.2e8 + 0.125} {
+		dt := times(new(big.Rat).Sub(exact("57000"), exact(epoch)), exact("86400"))
+		dt.Add(dt, new(big.Rat).SetFloat64(seconds))
+		turns := times(times(exact(f2), exact("1/6")), dt)
+		turns = times(turns.Add(turns, times(exact(f1), exact("1/2"))), dt)
+		turns = times(turns.Add(turns, exact(f0)), dt)
+		want, _ := new(big.Rat).SetFrac(new(big.Int).Mod(turns.Num(), turns.Denom()), turns.Denom()).Float64()
+		par := fmt.Sprintf("%sF0 %s 1 1e-12\nF1 %s\nF2 %s\nPEPOCH %s\nUNITS TDB", sky, f0, strings.Replace(f1, "e", "D", 1), f2, epoch)
+		assertPhase(t, want, phaseAt(t, par, seconds), 716*2e-9)
+	}
+}
+
+func TestTCBRunsFaster(t *testing.T) {
+	par := sky + "F0 1\nPEPOCH 57000\n"
+	// IAU 2006 Resolution B3, to first order.
+	want := 1.550519768e-8*(57000-43144.0003725)*86400 + 6.55e-5
+	assertPhase(t, want, phaseAt(t, par+"UNITS TCB", 0), 4e-7)
+	assertPhase(t, want, phaseAt(t, par+"EPHVER 5", 0), 4e-7)
+	assertPhase(t, 0, phaseAt(t, par+"EPHVER 2", 0), 2e-9)
+	assert.Contains(t, foldAt(t, par, pulsar.AtBarycentre, pulsar.FoldOptions{}, 0).Warnings[0], "UNITS TDB")
+}
+
+func TestTermsOfThePhase(t *testing.T) {
+	const day = 86400.0
+	for extra, want := range map[string]float64{
+		"GLEP_1 57002\nGLPH_1 0.3": 0,
+		"GLEP_1 57000\nGLPH_1 0.3\nGLF0_1 1e-6\nGLF1_1 1e-11\nGLF0D_1 2e-6\nGLTD_1 2":                   0.3 + 1e-6*day + 1e-11*day*day/2 + 2e-6*2*day*(1-math.Exp(-0.5)),
+		"WAVE_OM 0.25 0\nWAVE2 0.1 0.2":                                                                 0.1*math.Sin(0.5) + 0.2*math.Cos(0.5),
+		"SIFUNC 2 0\nIFUNC1 57000 0.1 0\nIFUNC2 57004 0.5 0":                                            0.2,
+		"TZRMJD 57000.000005\nTZRSITE @":                                                                -0.432,
+		"TZRMJD 57000\nTZRSITE @\nTZRFRQ 1000\nDM 20\nDMX_0001 4.1\nDMXR1_0001 56990\nDMXR2_0001 57010": 0.1,
+		"DM 100\nH3 0\nJUMP -fe L-wide 0.2\nTNRedAmp -13\n# F1 1\nC F1 1":                               0,
+	} {
+		assertPhase(t, want, phaseAt(t, slow+extra, day), 3e-9, extra)
+	}
+}
+
+// The delay of a Kepler orbit with relativistic terms, solved by iteration.
+func TestDDAgreesWithDirectSolution(t *testing.T) {
+	const period, x, e, gamma, m2, sini = 0.323 * 86400, 2.3418, 0.6171, 0.0043, 1.39, 0.73
+	const advance, periodRate = 4.2266 * math.Pi / 180 / (365.25 * 86400), -2.4e-12
+	par := slow + fmt.Sprintf("BINARY DD\nPB 0.323\nA1 %v\nE %v\nT0 57000\nOM 292.5\nOMDOT 4.2266\nGAMMA %v\nM2 %v\nSINI %v\nPBDOT -2.4", x, e, gamma, m2, sini)
+	delay := func(at float64) float64 {
+		mean := 2 * math.Pi * (at/period - periodRate*at*at/(2*period*period))
+		u := mean
+		for range 200 {
+			u = mean + e*math.Sin(u)
+		}
+		anomaly := stats.Unwrap(2*math.Atan(math.Sqrt((1+e)/(1-e))*math.Tan(u/2)), u, 2*math.Pi)
+		height := math.Sin(292.5*math.Pi/180+advance*period/(2*math.Pi)*anomaly+anomaly) * (1 - e*math.Cos(u))
+		return x*height + gamma*math.Sin(u) - 2*sunTime*m2*math.Log(1-e*math.Cos(u)-sini*height)
+	}
+	for emission := 0.0; emission < 1e8; emission += 1234567 {
+		whole, rest := math.Modf(delay(emission))
+		events := &pulsar.Events{Place: pulsar.AtBarycentre, Photons: []pulsar.Photon{{Time: frames.FromTime(
+			sinceEpoch(0).Time(frames.TDB).Round(time.Second).Add(time.Duration(emission+whole)*time.Second+time.Duration(rest*1e9)), frames.TDB)}}}
+		folding, err := pulsar.Fold(t.Context(), model(t, par), events, pulsar.FoldOptions{})
+		require.NoError(t, err)
+		assertPhase(t, 0, folding.Pulses[0].Phase, 1e-7)
+	}
+}
+
+func TestDDAgreesWithELL1AtSmallEccentricity(t *testing.T) {
+	const e, omega, period, x = 2e-5, 0.8, 1.86, 2.04
+	common := slow + fmt.Sprintf("PB %v\nA1 %v\nM2 0.2\nSINI 0.95\nPBDOT 3e-12\nXDOT 1e-14\n", period, x)
+	ell1 := common + fmt.Sprintf("BINARY ELL1\nTASC 57000\nEPS1 %v\nEPS2 %v", e*math.Sin(omega), e*math.Cos(omega))
+	dd := common + fmt.Sprintf("BINARY DD\nT0 57000.%s\nECC %v\nOM %v", fmt.Sprintf("%.15f", period*omega/(2*math.Pi))[2:], e, omega*180/math.Pi)
+	seconds := floats.Span(make([]float64, 500), 0, 3e7)
+	shifts, err := foldAt(t, dd, pulsar.AtBarycentre, pulsar.FoldOptions{}, seconds...).Shifts(foldAt(t, ell1, pulsar.AtBarycentre, pulsar.FoldOptions{}, seconds...))
+	require.NoError(t, err)
+	// ELL1 leaves out a constant, which a reference arrival would absorb.
+	floats.AddConst(-1.5*x*e*math.Sin(omega), shifts)
+	t.Logf("at most %.1f ns", 1e9*floats.Norm(shifts, math.Inf(1)))
+	assert.Less(t, floats.Norm(shifts, math.Inf(1)), 15e-9)
+
+	byFrequency := strings.NewReplacer(fmt.Sprint("PB ", period), fmt.Sprint("FB0 ", 1/(period*86400)), "PBDOT 3e-12", fmt.Sprint("FB1 ", -3e-12/(period*86400)/(period*86400))).Replace(ell1)
+	assertPhase(t, phaseAt(t, ell1, 3e7), phaseAt(t, byFrequency, 3e7), 1e-9)
+}
+
+func TestEclipticCoordinates(t *testing.T) {
+	ra, dec := model(t, "ELONG 90\nELAT 0\nF0 1\nPEPOCH 57000").Position()
+	assert.InDeltaSlice(t, []float64{90, 23.4392794}, []float64{ra.Degrees(), dec.Degrees()}, 1e-7)
+	ra, dec = model(t, slow).Position()
+	assert.InDeltaSlice(t, []float64{180, -0.5}, []float64{ra.Degrees(), dec.Degrees()}, 1e-12)
+}
+
+func TestWhatCouldChangeThePhaseIsNeverIgnored(t *testing.T) {
+	const ell1 = "BINARY ELL1\nPB 1\nA1 1\nTASC 57000\n"
+	for _, extra := range []string{
+		"BINARY BT", "PB 1.5", "SOMETHING 1", "SOMETHING 0", "PMRV 10", "GLF0_1 1e-6", "JUMP MJD 56000 58000 0.1", "F1001 1", "PMELONG 3",
+		ell1 + "H3 1e-7", ell1 + "ECC 0.1", ell1 + "OMDOT 2", ell1 + "FB1 1e-20", "SIFUNC 0\nIFUNC1 57000 1",
+		"TZRMJD 57000\nTZRSITE moon", "TZRMJD 57000\nTZRSITE gbt\nCLK TT(BIPM2019)",
+	} {
+		_, err := pulsar.ReadModel(strings.NewReader(slow + extra))
+		require.ErrorIs(t, err, pulsar.ErrUnsupported, extra)
+		var located *apsis.ParseError
+		require.ErrorAs(t, err, &located)
+		assert.Greater(t, located.Line, 5, extra)
+	}
+}
+
+func TestBadModels(t *testing.T) {
+	for par, want := range map[string]string{
+		"":                                       "F0",
+		slow + "F0 2":                            "also on line 3",
+		slow + "F1":                              "no value",
+		slow + "F1 NaN":                          "not a finite number",
+		slow + "BINARY DD\nT0 57000\nA1 1":       "PB",
+		slow + "TZRMJD 57000":                    "TZRSITE",
+		slow + "WAVE1 1":                         "two values",
+		strings.Replace(slow, "12:", "25:", 1):   "RAJ",
+		strings.Replace(slow, "F0 1", "F0 0", 1): "outside",
+	} {
+		_, err := pulsar.ReadModel(strings.NewReader(par))
+		assert.ErrorContains(t, err, want)
+	}
+}
+
+func FuzzReadModel(f *testing.F) {
+	f.Add(slow + "BINARY DD\nPB 1\nA1 1\nT0 57000\nE 0.5\nEDOT 1e-15\nM2 1\nSINI 1\nTZRMJD 57000\nTZRSITE 1\nTZRFRQ 400\nDM 3\nWAVE_OM 1\nWAVE1 1 1")
+	f.Add(slow + "BINARY ELL1\nFB0 1e-5\nA1 1\nTASC 57000\nGLEP_1 56000\nSIFUNC 2\nIFUNC1 57000 1")
+	f.Fuzz(func(t *testing.T, par string) {
+		m, err := pulsar.ReadModel(strings.NewReader(par))
+		if err != nil {
+			return
+		}
+		events := &pulsar.Events{Place: pulsar.AtGeocentre, Photons: []pulsar.Photon{{Time: sinceEpoch(1e7)}}}
+		if folding, err := pulsar.Fold(t.Context(), m, events, pulsar.FoldOptions{BuiltInSun: true}); err == nil {
+			require.True(t, 0 <= folding.Pulses[0].Phase && folding.Pulses[0].Phase < 1)
+		}
+	})
+}

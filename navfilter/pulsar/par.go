@@ -1,0 +1,246 @@
+package pulsar
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"math"
+	"math/big"
+	"regexp"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/apsis/apsis"
+	"github.com/apsis/apsis/internal/text"
+)
+
+const (
+	maxParBytes = 4 << 20
+	maxDigits   = 100
+	maxTerms    = 1000 // of a numbered series of parameters
+)
+
+// parameter is a line of a .par file.
+type parameter struct {
+	key    string
+	values []string
+	line   int
+	taken  bool
+}
+
+func (p *parameter) errorf(format string, args ...any) error {
+	return &apsis.ParseError{Line: p.line, Field: p.key, Err: fmt.Errorf(format, args...)}
+}
+
+// parFile hands out parameters and remembers which, so that none that is left
+// over can go unnoticed. It keeps the first error.
+type parFile struct {
+	lines []*parameter
+	byKey map[string]*parameter
+	err   error
+}
+
+var aliases = map[string]string{
+	"PSR": "PSRJ", "RA": "RAJ", "DEC": "DECJ", "LAMBDA": "ELONG", "BETA": "ELAT", "PMLAMBDA": "PMELONG", "PMBETA": "PMELAT",
+	"F": "F0", "E": "ECC", "XDOT": "A1DOT", "ECCDOT": "EDOT", "DTHETA": "DTH", "CLOCK": "CLK", "SOLARN0": "NE_SW", "NE1AU": "NE_SW",
+}
+
+// bookkeeping matches what describes a fit, its data or their noise, and the
+// choices of method that move a phase by under 100 ns.
+var bookkeeping = regexp.MustCompile(`^(PSRB|NTOA|TRES|NITS|MODE|CHI2R?|DMDATA|DMRES|INFO|TRACK|EPHEM_FILE|TIMEEPH|T2CMETHOD|DILATEFREQ|CORRECT_TROPOSPHERE|` +
+	`(T2|TN|TNGLOBAL|DM)?(EFAC|EQUAD|ECORR|EF|EQ)|TNRED(AMP|GAM|C|FLOW)|TNDM(AMP|GAM|C)|RNAMP|RNIDX|DMX|DMX(EP|F1|F2)_\d+|DM_SERIES|DMJUMP)$`)
+
+// amplitude matches the sizes of effects that are not supported, which do no
+// harm at zero.
+var amplitude = regexp.MustCompile(`^(PMRV|PMRA2|PMDEC2|DSHK|SWM|WAVE_SCALE|X2DOT|A2DOT|OM2DOT|XOMDOT|H3|H4|STIG|VARSIGMA|GLF0D[2-9]_\d+|PHOFF|` +
+	`A1|A1DOT|PBDOT|XPBDOT|ECC|EDOT|OMDOT|GAMMA|M2|SINI|DR|DTH|A0|B0|EPS[12](DOT)?|PM(RA|DEC|ELONG|ELAT))$`)
+
+func splitPar(r io.Reader) (*parFile, error) {
+	lines, err := text.NewReader(r, maxParBytes)
+	if err != nil {
+		return nil, err
+	}
+	file := &parFile{byKey: map[string]*parameter{}}
+	for lines.Next() {
+		content, _, _ := strings.Cut(lines.Line(), "#")
+		fields := strings.Fields(content)
+		if len(fields) == 0 || strings.EqualFold(fields[0], "C") {
+			continue
+		}
+		p := &parameter{key: strings.ToUpper(fields[0]), values: fields[1:], line: lines.Number()}
+		if key, ok := aliases[p.key]; ok {
+			p.key = key
+		}
+		// A jump that goes by a flag applies to those radio arrivals alone.
+		if bookkeeping.MatchString(p.key) || p.key == "JUMP" && len(p.values) > 2 && p.values[0][0] == '-' {
+			continue
+		}
+		if len(p.values) == 0 {
+			return nil, p.errorf("%w", text.ErrEmpty)
+		}
+		if first := file.byKey[p.key]; first == nil {
+			file.byKey[p.key], file.lines = p, append(file.lines, p)
+		} else if p.key != "JUMP" && p.key != "PSRJ" && !slices.Equal(first.values, p.values) {
+			return nil, p.errorf("is also on line %d, with another value", first.line)
+		}
+	}
+	return file, lines.Err()
+}
+
+func (f *parFile) has(key string) bool { return f.byKey[key] != nil }
+
+// failf records a fault of a parameter, which need not be in the file.
+func (f *parFile) failf(key, format string, args ...any) {
+	p := f.byKey[key]
+	if p == nil {
+		p = &parameter{key: key}
+	}
+	if f.err == nil {
+		f.err = p.errorf(format, args...)
+	}
+}
+
+func (f *parFile) require(keys ...string) {
+	for _, key := range keys {
+		if !f.has(key) {
+			f.failf(key, "is missing")
+		}
+	}
+}
+
+// word returns a parameter's first value, or the fallback.
+func (f *parFile) word(key, fallback string) string {
+	p := f.byKey[key]
+	if p == nil {
+		return fallback
+	}
+	p.taken = true
+	return p.values[0]
+}
+
+func (f *parFile) parse(key, value string) float64 {
+	x, err := text.Float(value)
+	if err != nil {
+		f.failf(key, "%w", err)
+	}
+	return x
+}
+
+// number is 0 for a parameter that is absent.
+func (f *parFile) number(key string) float64 { return f.parse(key, f.word(key, "0")) }
+
+// pair returns a parameter's first two values.
+func (f *parFile) pair(key string) (first, second float64) {
+	if first = f.number(key); len(f.byKey[key].values) < 2 {
+		f.failf(key, "needs two values")
+		return 0, 0
+	}
+	return first, f.parse(key, f.byKey[key].values[1])
+}
+
+func (f *parFile) within(key string, low, high float64) float64 {
+	x := f.number(key)
+	if f.has(key) && (x < low || x > high) {
+		f.failf(key, "%g is outside %g to %g", x, low, high)
+	}
+	return x
+}
+
+// rate is number for the rates that TEMPO takes in units of 1e-12 if they are large.
+func (f *parFile) rate(key string) float64 {
+	x := f.number(key)
+	if math.Abs(x) > 1e-7 {
+		return x * 1e-12
+	}
+	return x
+}
+
+func (f *parFile) flag(key string, fallback bool) bool {
+	switch strings.ToUpper(f.word(key, strconv.FormatBool(fallback))) {
+	case "Y", "YES", "1", "T", "TRUE":
+		return true
+	case "N", "NO", "0", "-1", "F", "FALSE":
+	default:
+		f.failf(key, "must be Y or N")
+	}
+	return false
+}
+
+// wide is within without rounding to one float64.
+func (f *parFile) wide(key string, low, high float64) wide {
+	x, digits := f.within(key, low, high), strings.NewReplacer("D", "e", "d", "e").Replace(f.word(key, "0"))
+	if len(digits) > maxDigits {
+		f.failf(key, "%w: more than %d digits", apsis.ErrLimit, maxDigits)
+	}
+	if f.err != nil || x == 0 {
+		return wide{}
+	}
+	exact, _, err := big.ParseFloat(digits, 10, 128, big.ToNearestEven)
+	if err != nil {
+		f.failf(key, "%w", err)
+		return wide{}
+	}
+	rest, _ := exact.Sub(exact, big.NewFloat(x)).Float64()
+	return wide{x, rest}
+}
+
+// epoch reads a Modified Julian Date.
+func (f *parFile) epoch(key string, fallback epoch) epoch {
+	if !f.has(key) {
+		return fallback
+	}
+	mjd := f.wide(key, 15021, 120000)
+	days := math.Floor(mjd.high)
+	return epoch{days * day, (mjd.high - days + mjd.low) * day}
+}
+
+// suffixes returns what follows a prefix in the keys that go on with digits alone.
+func (f *parFile) suffixes(prefix string) (all []string) {
+	for _, p := range f.lines {
+		if suffix, ok := strings.CutPrefix(p.key, prefix); ok && suffix != "" && strings.Trim(suffix, "0123456789") == "" {
+			all = append(all, suffix)
+		}
+	}
+	return all
+}
+
+// numbered returns the keys of a series such as F1, F2, from a first index on,
+// with an empty key for each index that is skipped.
+func (f *parFile) numbered(prefix string, first int) (keys []string) {
+	for _, suffix := range f.suffixes(prefix) {
+		if index, err := strconv.Atoi(suffix); err == nil && index >= first && index <= maxTerms {
+			keys = append(keys, make([]string, max(index-first+1-len(keys), 0))...)
+			keys[index-first] = prefix + suffix
+		}
+	}
+	return keys
+}
+
+func (f *parFile) series(prefix string, first int) (terms []float64) {
+	for _, key := range f.numbered(prefix, first) {
+		terms = append(terms, f.number(key))
+	}
+	return terms
+}
+
+// finish returns the first fault, or else names the parameters that nothing took.
+func (f *parFile) finish() error {
+	if f.err != nil {
+		return f.err
+	}
+	const mostNamed = 10
+	var errs []error
+	for _, p := range f.lines {
+		if x, err := text.Float(p.values[0]); p.taken || err == nil && x == 0 && amplitude.MatchString(p.key) {
+			continue
+		}
+		if len(errs) < mostNamed {
+			errs = append(errs, p.errorf("%w: it could change the phase", ErrUnsupported))
+		}
+	}
+	if len(errs) == 1 {
+		return errs[0]
+	}
+	return errors.Join(errs...)
+}

@@ -96,17 +96,17 @@ func (r *relaxation) repair(e *editor, first int) plan {
 
 // bound returns an upper bound on the score, and the schedules met on the way to it.
 // Known is the score of any schedule.
-func (p *Problem) bound(ctx context.Context, editors []editor, known float64) (bound float64, found []plan, err error) {
+func (r *relaxation) bound(ctx context.Context, editors []editor, known float64) (bound float64, found []plan, err error) {
 	const (
-		effort   = 30_000_000 // passes times rounds
-		repairs  = 5
+		effort   = 15_000_000 // passes times rounds
+		repairs  = 3
 		patience = 4
 		closed   = 1e-6
 	)
-	for _, score := range p.scores {
+	for _, score := range r.scores {
 		bound += score
 	}
-	r, rounds := p.newRelaxation(), min(max(effort/(len(p.nodes)+1), 30), 300)/repairs*repairs
+	rounds := min(max(effort/(len(r.nodes)+1), 30), 120) / repairs * repairs
 	boldness, stalled, last := 1.0, 0, math.Inf(1)
 	for round := 0; round <= rounds; round++ {
 		value, err := r.solve(ctx, editors)
@@ -120,7 +120,7 @@ func (p *Problem) bound(ctx context.Context, editors []editor, known float64) (b
 		}
 		if bound = min(bound, value); round%(rounds/repairs) == 0 {
 			found = append(found, r.repair(&editors[0], len(found)))
-			known = max(known, p.score(found[len(found)-1]))
+			known = max(known, r.score(found[len(found)-1]))
 		}
 		if bound-known <= closed*bound || !r.reprice(boldness*(value-known)) {
 			return bound, append(found, r.repair(&editors[0], 0)), nil

@@ -92,6 +92,7 @@ type evolution struct {
 	*Problem
 	OptimizeOptions
 	editors          []editor
+	priced           []float64 // the scores less the relaxation's prices
 	population, hall []individual
 	statistics       []Generation
 }
@@ -110,7 +111,9 @@ func (p *Problem) Optimize(ctx context.Context, options OptimizeOptions) (*Resul
 	}
 	greedy := p.greedy()
 	result := &Result{Greedy: p.score(greedy)}
-	bound, founders, err := p.bound(ctx, v.editors, result.Greedy)
+	relaxed := p.newRelaxation()
+	v.priced = relaxed.weights
+	bound, founders, err := relaxed.bound(ctx, v.editors, result.Greedy)
 	if founders = append(founders, greedy); options.NoLocalSearch && err == nil {
 		founders = nil
 	}
@@ -199,17 +202,42 @@ func (v *evolution) mate(e *editor, random *rand.Rand) [2]plan {
 			e.mutate(child, random)
 		}
 		if !v.NoLocalSearch {
-			from, to := v.segment(random)
-			for _, k := range random.Perm(len(v.lanes)) {
-				e.replan(child, v.between(&v.lanes[k], from, to), v.scores)
-			}
-			e.exchange(child)
+			v.improve(e, child, random)
 		}
 		if random.Float64() < v.Refill {
 			e.refill(child, random)
 		}
 	}
 	return children
+}
+
+// improve is the local search. It plans a few stretches of time anew for all sensors, by
+// the prices and then by the scores, and keeps each that gains.
+func (v *evolution) improve(e *editor, s plan, random *rand.Rand) {
+	const stretches, shrink = 3, 24
+	trial, score := slices.Clone(s), v.score(s)
+	for range stretches {
+		from, to := v.segment(random)
+		length := (to - from) / shrink
+		from += time.Duration(random.Int64N(int64(to - from)))
+		windows := make([]window, len(v.lanes))
+		for k, lane := range random.Perm(len(v.lanes)) {
+			windows[k] = v.between(&v.lanes[lane], from-length, from+length+1)
+			e.vacate(trial, windows[k])
+		}
+		for _, weights := range [][]float64{v.priced, v.scores} {
+			for _, w := range windows {
+				e.replan(trial, w, weights)
+			}
+		}
+		if next := v.score(trial); next >= score {
+			copy(s, trial)
+			score = next
+		} else {
+			copy(trial, s)
+		}
+	}
+	e.exchange(s)
 }
 
 // segment is the stretch of time between two random passes.
@@ -223,9 +251,7 @@ func (p *Problem) segment(random *rand.Rand) (from, to time.Duration) {
 func (e *editor) transplant(s, donor plan, from, to time.Duration) {
 	for k := range e.lanes {
 		w := e.between(&e.lanes[k], from, to)
-		for _, i := range s.members(e.free[:0], w.first, w.last) {
-			s.remove(i)
-		}
+		e.vacate(s, w)
 		e.free = donor.members(e.free[:0], w.first, w.last)
 		for _, i := range e.free {
 			e.displace(s, i, math.Inf(1))

@@ -74,10 +74,10 @@ func (e *editor) bestBefore(w window, i int, revisits bool) (before int32, sum f
 	before = -1
 	for k, refused := len(ended)-1, 0; k >= 0 && ended[k].record > sum && refused < patience; k-- {
 		path := &ended[k]
-		if path.end <= anyTime && !revisits {
+		if path.end <= anyTime && !revisits && !e.repeats(path.holder, i) {
 			return path.holder, path.record
 		}
-		if path.best <= sum || !e.follows(w.lane, int(path.node), i) {
+		if path.best <= sum || !e.follows(w.lane, int(path.node), i) || e.repeats(path.node, i) {
 			continue
 		}
 		if revisits && e.lookedAt(w, path.node, i) {
@@ -89,6 +89,11 @@ func (e *editor) bestBefore(w window, i int, revisits bool) (before int32, sum f
 	return before, sum
 }
 
+// repeats reports whether node i looks at the object of the earlier node j too soon.
+func (p *Problem) repeats(j int32, i int) bool {
+	return p.nodes[j].object == p.nodes[i].object && p.nodes[j].end+p.revisit > p.nodes[i].start
+}
+
 // lookedAt reports whether the path that ends in node j saw node i's object too lately.
 func (e *editor) lookedAt(w window, j int32, i int) bool {
 	n := &e.nodes[i]
@@ -96,7 +101,7 @@ func (e *editor) lookedAt(w window, j int32, i int) bool {
 		return false
 	}
 	for earliest := e.looks[n.near].start; j >= 0 && e.nodes[j].start >= earliest; j = e.paths.back[int(j)-w.first] {
-		if m := &e.nodes[j]; m.object == n.object && m.end+e.revisit > n.start {
+		if e.repeats(j, i) {
 			return true
 		}
 	}
@@ -104,11 +109,11 @@ func (e *editor) lookedAt(w window, j int32, i int) bool {
 }
 
 // replan fills the window anew with its best path by the weights, given the rest of the
-// plan, unless that would lower the plan's weight. It returns the gain.
-func (e *editor) replan(s plan, w window, weights []float64) (gain float64) {
-	e.before = s.members(e.before[:0], w.first, w.last)
+// plan, unless that would lower the plan's weight.
+func (e *editor) replan(s plan, w window, weights []float64) {
+	gain := 0.0
+	e.vacate(s, w)
 	for _, i := range e.before {
-		s.remove(i)
 		gain -= weights[i]
 	}
 	path, _ := e.longestPath(w, weights, s)
@@ -118,7 +123,7 @@ func (e *editor) replan(s plan, w window, weights []float64) (gain float64) {
 		}
 	}
 	if gain >= 0 {
-		return gain
+		return
 	}
 	for _, i := range path {
 		s.remove(i)
@@ -126,7 +131,14 @@ func (e *editor) replan(s plan, w window, weights []float64) (gain float64) {
 	for _, i := range e.before {
 		s.add(i)
 	}
-	return 0
+}
+
+// vacate takes the window's members out of the plan, and leaves them in e.before.
+func (e *editor) vacate(s plan, w window) {
+	e.before = s.members(e.before[:0], w.first, w.last)
+	for _, i := range e.before {
+		s.remove(i)
+	}
 }
 
 func (l *lane) whole() window { return window{l, l.first, l.last} }

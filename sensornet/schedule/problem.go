@@ -12,7 +12,6 @@ import (
 
 	"github.com/apsis/apsis/frames"
 	"github.com/apsis/apsis/internal/fault"
-	"github.com/apsis/apsis/internal/trig"
 )
 
 const (
@@ -198,13 +197,21 @@ func (p *Problem) follows(l *lane, a, b int) bool {
 	}
 	for i := range l.mounts {
 		m := &l.mounts[i]
-		if reach := m.rate * float64(gap-l.Settle); reach < math.Pi {
-			if _, cos := trig.Sincos(reach); r3.Dot(m.to[a-l.first], m.from[b-l.first]) < cos-1e-15 {
-				return false
-			}
+		if !reaches(r3.Dot(m.to[a-l.first], m.from[b-l.first])+1e-15, m.rate*float64(gap-l.Settle)) {
+			return false
 		}
 	}
 	return true
+}
+
+// reaches reports whether the angle with a cosine is at most a turn. Two terms of the
+// series bound the turn's cosine from below and three from above, which mostly decides.
+func reaches(cos, turn float64) bool {
+	half := turn * turn / 2
+	if cos < 1-half {
+		return false
+	}
+	return turn >= math.Pi || cos >= 1-half+half*half/6 || cos >= math.Cos(turn)
 }
 
 // tooSoon reports whether a look from n.near to n.far breaks the revisit rule with n.

@@ -1,0 +1,58 @@
+package sensornet
+
+import (
+	"context"
+	"io"
+
+	"github.com/apsis/apsis/sensornet/schedule"
+)
+
+// ScheduleOptions are the settings of [Visibility.Schedule].
+type ScheduleOptions struct {
+	Weights schedule.Weights
+	schedule.OptimizeOptions
+}
+
+// Plan is the best schedules that were found, and the weights that scored them.
+type Plan struct {
+	schedule.Result
+	Weights schedule.Weights
+}
+
+func (s *Scenario) rules() []schedule.Sensor {
+	rules := make([]schedule.Sensor, len(s.Sensors))
+	for i := range rules {
+		rules[i] = s.Sensors[i].rules()
+	}
+	return rules
+}
+
+// Schedule chooses the passes for the tracking sensors. When ctx is cancelled it returns
+// the best so far together with the error.
+func (v *Visibility) Schedule(ctx context.Context, options ScheduleOptions) (*Plan, error) {
+	if _, err := v.byObject(); err != nil {
+		return nil, err
+	}
+	scores, err := options.Weights.Scores(v.rules(), v.Passes)
+	if err != nil {
+		return nil, err
+	}
+	problem, err := schedule.New(v.rules(), v.Passes, schedule.Options{Scores: scores, Revisit: v.Revisit})
+	if err != nil {
+		return nil, err
+	}
+	result, err := problem.Optimize(ctx, options.OptimizeOptions)
+	if result == nil {
+		return nil, err
+	}
+	return &Plan{*result, options.Weights}, err
+}
+
+// WriteSchedule writes a schedule of these passes as CSV, with pointing: see
+// [schedule.Schedule.WriteCSV].
+func (v *Visibility) WriteSchedule(w io.Writer, s schedule.Schedule) error {
+	if _, err := v.byObject(); err != nil {
+		return err
+	}
+	return s.WriteCSV(w, v.rules(), v.Passes)
+}

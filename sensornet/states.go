@@ -1,0 +1,118 @@
+package sensornet
+
+import (
+	"cmp"
+	"errors"
+	"io"
+	"strings"
+
+	"gonum.org/v1/gonum/spatial/r3"
+
+	"github.com/apsis/apsis"
+	"github.com/apsis/apsis/frames"
+	"github.com/apsis/apsis/internal/table"
+	"github.com/apsis/apsis/orbit/fit"
+	"github.com/apsis/apsis/tle"
+)
+
+// StatesOptions are the settings of [ReadStates].
+type StatesOptions struct {
+	// Frame is that of rows that name none. The default is GCRF.
+	Frame frames.Frame
+	Scale frames.Scale
+	EOP   frames.EOP
+}
+
+const (
+	timeColumn = ownColumns + iota
+	nameColumn
+	frameColumn
+	bStarColumn
+	metreColumns
+	kilometreColumns = metreColumns + 6
+)
+
+// ReadStatesFile is [ReadStates] on a file.
+func ReadStatesFile(path string, options StatesOptions) (*Population, error) {
+	return readPopulationFile(path, func(r io.Reader) (*Population, error) { return ReadStates(r, options) })
+}
+
+// ReadStates reads a table of Cartesian states, and fits to each the element set for which
+// SGP4 gives that state. The columns are time, x_m, y_m, z_m, vx_m_s, vy_m_s and vz_m_s,
+// or the same in km; name, frame, bstar and those of [ReadProperties] may be added. Without
+// the column norad, rows are numbered from 1. Of several rows of one object, the first good
+// one counts.
+func ReadStates(r io.Reader, options StatesOptions) (*Population, error) {
+	columns := []table.Column{table.Required("time", "epoch", "epoch_utc", "time_utc", "utc"),
+		table.Optional("name", "object_name"), table.Optional("frame", "ref_frame"), table.Optional("bstar")}
+	for _, name := range strings.Fields("x_m y_m z_m vx_m_s vy_m_s vz_m_s x_km y_km z_km vx_km_s vy_km_s vz_km_s") {
+		columns = append(columns, table.Optional(name))
+	}
+	rows, err := newObjectTable(r, false, columns...)
+	if err != nil {
+		return nil, err
+	}
+	for k := range 6 {
+		if !rows.Has(metreColumns+k) && !rows.Has(kilometreColumns+k) {
+			return nil, &apsis.ParseError{Line: rows.Line(), Field: columns[metreColumns-ownColumns+k].Names[0],
+				Err: errors.New("no such column, in m or in km; a heading must name its unit")}
+		}
+	}
+	p, good := &Population{Properties: map[int]Properties{}}, 0
+	for count := 1; err == nil && rows.Next(); count++ {
+		err = p.tally(&good, p.addState(rows, count, options))
+	}
+	return p.finish(good, cmp.Or(err, rows.Err()))
+}
+
+func (p *Population) addState(rows *table.Reader, number int, options StatesOptions) error {
+	template := tle.Set{Number: number, Name: strings.Clone(rows.Text(nameColumn)), Classification: "U"}
+	var numberErr, dragErr error
+	if rows.Has(numberColumn) {
+		template.Number, numberErr = rows.Int(numberColumn)
+	}
+	if rows.Text(bStarColumn) != "" {
+		template.BStar, dragErr = rows.Float(bStarColumn)
+	}
+	state, stateErr := readState(rows, options)
+	properties, propertiesErr := readProperties(rows)
+	if err := cmp.Or(rows.Aligned(), numberErr, stateErr, dragErr, propertiesErr); err != nil {
+		return err
+	}
+	if _, again := p.Properties[template.Number]; again {
+		return nil
+	}
+	set, err := fit.ElementSetOf(state, fit.ElementSetOptions{Template: template, EOP: options.EOP})
+	if errors.Is(err, fit.ErrDiverged) && set.Validate() == nil {
+		err = nil // near the equator SDP4 cannot give every state, and the nearest set will do
+	}
+	if err != nil {
+		return &apsis.ParseError{Line: rows.Line(), Err: err}
+	}
+	p.Sets, p.Properties[set.Number] = append(p.Sets, set), properties
+	return nil
+}
+
+func readState(rows *table.Reader, options StatesOptions) (state frames.State, err error) {
+	if state.Time, err = rows.Time(timeColumn, options.Scale); err != nil {
+		return state, err
+	}
+	if state.Frame = options.Frame; rows.Text(frameColumn) != "" {
+		if state.Frame, err = frames.ParseFrame(rows.Text(frameColumn)); err != nil {
+			return state, rows.Error(frameColumn, err)
+		}
+	}
+	var x [6]float64
+	for k := range x {
+		column, unit := metreColumns+k, 1.0
+		if !rows.Has(column) {
+			column, unit = kilometreColumns+k, 1000
+		}
+		if x[k], err = rows.Float(column); err != nil {
+			return state, err
+		}
+		x[k] *= unit
+	}
+	state.Position, state.Velocity = r3.Vec{X: x[0], Y: x[1], Z: x[2]}, r3.Vec{X: x[3], Y: x[4], Z: x[5]}
+	return state, nil
+}

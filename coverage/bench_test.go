@@ -8,10 +8,12 @@ import (
 
 	"github.com/stretchr/testify/require"
 
+	"github.com/apsis/apsis/attitude"
 	"github.com/apsis/apsis/coverage"
 	"github.com/apsis/apsis/frames"
 	"github.com/apsis/apsis/internal/reference"
 	"github.com/apsis/apsis/orbit"
+	"github.com/apsis/apsis/orbit/numeric"
 	"github.com/apsis/apsis/orbit/sgp4"
 	"github.com/apsis/apsis/tle"
 )
@@ -35,6 +37,31 @@ func BenchmarkGalileo(b *testing.B) { benchmarkGalileo(b, coverage.Options{Mask:
 
 func BenchmarkGalileoDOP(b *testing.B) {
 	benchmarkGalileo(b, coverage.Options{Mask: 5 * degree, DOP: true})
+}
+
+// The attitude of 24 satellites, and of 240, under all four torques; then the count.
+func BenchmarkGalileoSimulated(b *testing.B) {
+	atTwoSizes(b, func(b *testing.B, scale int) {
+		design := galileo
+		design.Walker.Total *= scale
+		for b.Loop() {
+			countSimulated(b, must(design.Objects()), 10000, attitude.SimulationOptions{
+				Offset: attitude.Euler{Roll: 60 * degree}.Quaternion(), Control: attitude.Controller{MaxTorque: 0.1, MaxMomentum: 12},
+				GravityGradient: true, RadiationPressure: true, Atmosphere: numeric.Exponential{}, MagneticField: attitude.IGRF(),
+			})
+		}
+	})
+}
+
+// Seven designs, whole and after two losses.
+func BenchmarkSize(b *testing.B) {
+	sweep := coverage.Sweep{Base: galileo, PerPlane: []int{4, 5, 6, 7, 8, 9, 10}}
+	requirement := coverage.Requirement{Green: 1, Cases: []coverage.Case{{Failures: []coverage.SlotFailure{{}, {Plane: 1, Slot: 1}}}}}
+	atTwoSizes(b, func(b *testing.B, scale int) {
+		for b.Loop() {
+			must(coverage.Size(b.Context(), sweep, must(coverage.EqualAreaGrid(10000*scale)), galileo.Revolution(), requirement, coverage.Options{Mask: 5 * degree}))
+		}
+	})
 }
 
 func BenchmarkWorstLoss(b *testing.B) {

@@ -1,0 +1,82 @@
+package report
+
+import (
+	"fmt"
+	"image/color"
+	"math"
+	"slices"
+	"sort"
+
+	"github.com/apsis/apsis/internal/page"
+)
+
+// noValue is left out of charts and maps.
+var noValue = math.NaN()
+
+// shading sorts a value of each point into a few classes, light to dark.
+type shading struct {
+	values []float64
+	edges  []float64 // the least value of each class but the first
+	labels []string
+}
+
+// newShading takes a unit that starts with its blank, if it needs one.
+func newShading(values []float64, unit string) shading {
+	s := shading{values: values}
+	sorted := slices.DeleteFunc(slices.Clone(values), math.IsNaN)
+	if slices.Sort(sorted); len(sorted) == 0 {
+		return s
+	}
+	if distinct := slices.Compact(slices.Clone(sorted)); len(distinct) <= 7 {
+		for _, value := range distinct {
+			s.labels = append(s.labels, fmt.Sprintf("%.5g%s", value, unit))
+		}
+		s.edges = distinct[1:]
+		return s
+	}
+	// A few wild values, as DOP has, must not flatten the rest.
+	low, high := sorted[0], sorted[len(sorted)-1]
+	if usual := sorted[len(sorted)*9/10]; usual > low && high-low > 4*(usual-low) {
+		high = usual
+	}
+	last := ""
+	for _, tick := range page.RoundTicks(low, high) {
+		if tick.Value <= low {
+			continue
+		}
+		label := last + " to " + tick.Label
+		if last == "" {
+			label = "under " + tick.Label
+		}
+		s.edges, s.labels, last = append(s.edges, tick.Value), append(s.labels, label+unit), tick.Label
+	}
+	if last == "" {
+		last = fmt.Sprintf("%.5g", low)
+	}
+	s.labels = append(s.labels, last+unit+" or more")
+	return s
+}
+
+// colour runs from pale yellow to blue. It darkens steadily, so hue need not be told
+// apart, and stays light enough for coasts and crosses.
+func (s shading) colour(class int) color.RGBA {
+	stops := [][3]float64{{255, 250, 200}, {170, 220, 180}, {80, 180, 200}, {60, 120, 195}}
+	along := float64(len(stops)-1) * (float64(class) + 0.01) / (float64(len(s.labels)-1) + 0.02)
+	from, to, share := stops[int(along)], stops[int(along)+1], along-math.Floor(along)
+	mix := func(i int) uint8 { return uint8(from[i] + share*(to[i]-from[i])) }
+	return color.RGBA{mix(0), mix(1), mix(2), 255}
+}
+
+// colourOf is clear for no point, or one without a value.
+func (s shading) colourOf(point int32) color.RGBA {
+	if point < 0 || math.IsNaN(s.values[point]) {
+		return color.RGBA{}
+	}
+	return s.colour(sort.Search(len(s.edges), func(i int) bool { return s.edges[i] > s.values[point] }))
+}
+
+func (s shading) addKeys(chart *page.Chart) {
+	for class, label := range s.labels {
+		chart.Boxes(label, s.colour(class), nil)
+	}
+}

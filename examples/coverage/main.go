@@ -1,0 +1,74 @@
+// Coverage counts the satellites that the ground can see, and sizes constellations.
+//
+//	go run ./examples/coverage -walker 56:24/3/1 -sma-km 29600 -mask 5 -dop
+//	go run ./examples/coverage -tle active.csv -only STARLINK -mask 25 -grid-deg 1 -required 1 -out starlink
+//	go run ./examples/coverage -config examples/coverage/scenarios/sizing.yaml -out sizing
+package main
+
+import (
+	"cmp"
+	"context"
+	"errors"
+
+	"github.com/apsis/apsis/coverage"
+	"github.com/apsis/apsis/coverage/report"
+	"github.com/apsis/apsis/internal/cli"
+)
+
+func main() { cli.Main("coverage", run) }
+
+// study is what was asked, and then what was found.
+type study struct {
+	app      *cli.App
+	space    *constellation
+	options  coverage.Options
+	pointing string
+
+	result *coverage.Result
+	loss   *coverage.Loss
+	sizing *coverage.Sizing
+	links  []report.Link
+}
+
+func run(ctx context.Context, app *cli.App) error {
+	space, ground, view, sweep, signal := declareConstellation(app), declareGround(app), declareView(app), declareSizing(app), declareLink(app)
+	var worst int
+	app.Int(&worst, "worst", "also find the 1 or 2 satellites whose loss does the most harm (`count`)", 1, 2)
+	if err := app.Parse("Count the satellites in view of the ground; by default, of a constellation like Galileo for one period."); err != nil {
+		return err
+	}
+
+	if err := space.load(); err != nil {
+		return err
+	}
+	grid, err := ground.grid()
+	if err != nil {
+		return cli.UsageIfInvalid(err)
+	}
+	s := &study{app: app, space: space, pointing: view.pointing}
+	if s.options, err = view.options(ctx, space); err != nil {
+		return cli.UsageIfInvalid(err)
+	}
+	if s.links, err = signal.rows(space, s.options.Mask); err != nil {
+		return err
+	}
+
+	s.result, err = coverage.Count(ctx, space.objects, grid, space.span, s.options)
+	if s.result == nil || len(s.result.Steps) == 0 {
+		return cli.UsageIfInvalid(err)
+	}
+	if app.WarnEach("Not always counted", s.result.Skipped); len(s.result.Skipped) == len(space.objects) && s.result.InView.Max == 0 {
+		return errors.New("every satellite failed")
+	}
+	if err == nil && worst > 0 {
+		s.loss, err = coverage.WorstLoss(ctx, space.objects, grid, space.span, worst, s.options)
+	}
+	if err == nil && app.Given("sizing") {
+		s.sizing, err = sweep.run(ctx, space, grid, s.options)
+	}
+	if err != nil && ctx.Err() == nil {
+		return cli.UsageIfInvalid(err)
+	}
+	// After Ctrl-C there is still something to show.
+	return cmp.Or(s.print(), s.save(context.WithoutCancel(ctx)), err)
+}

@@ -1,0 +1,68 @@
+package main
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"io"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/apsis/apsis"
+	"github.com/apsis/apsis/attitude"
+	"github.com/apsis/apsis/coverage"
+	"github.com/apsis/apsis/coverage/report"
+)
+
+// save writes the tables, the footprints at the start, and the report.
+func (s *study) save(ctx context.Context) error {
+	if s.app.OutDir == "" {
+		return nil
+	}
+	footprints, _, err := coverage.Footprints(ctx, s.space.objects, s.space.span.Start, s.options) // the count has named those skipped
+	if err != nil {
+		s.app.Warnf("No footprints: %v", err)
+	}
+	links := s.links
+	if s.app.Format == "table" {
+		links = nil // printing them has saved them
+	}
+	return cmp.Or(
+		saveCSV(s.app, "link.csv", links, linkFields),
+		saveCSV(s.app, "steps.csv", s.result.Steps, func(step coverage.StepResult) record {
+			return slices.Concat(record{{"time", step.Time}}, indexFields(step.Indices), viewFields(step.InView), s.dopFields(step.Dilution))
+		}),
+		saveCSV(s.app, "points.csv", s.result.Points, func(p coverage.PointResult) record {
+			return slices.Concat(record{{"lat_deg", rounded(p.Lat.Degrees())}, {"lon_deg", rounded(p.Lon.Degrees())}, {"weight", strconv.FormatFloat(p.Weight, 'g', 7, 64)}},
+				viewFields(p.InView), record{{"availability", rounded(100 * p.Availability)}, {"longest_gap_s", p.LongestGap.Seconds()}, {"ever_uncovered", p.EverUncovered}},
+				s.dopFields(p.Dilution))
+		}),
+		s.app.Save("footprints.geojson", func(w io.Writer) error { return coverage.WriteGeoJSON(w, footprints) }),
+		s.app.SaveReport(func() (*apsis.Report, error) {
+			return report.New(s.result, report.Options{Notices: s.app.Notices(), Facts: s.facts(), Footprints: footprints, Sizing: s.sizing, Links: s.links})
+		}))
+}
+
+func (s *study) facts() []report.Fact {
+	rule := fmt.Sprintf("%v or more above the horizon", s.options.Mask)
+	if cone, ok := s.options.Antenna.Field.(attitude.Conical); ok {
+		rule += fmt.Sprintf(", and within %v of the antenna's axis, with %s pointing", cone.HalfAngle, s.pointing)
+	}
+	if s.options.Sphere {
+		rule += "; the Earth is a sphere"
+	}
+	facts := []report.Fact{{Name: "Satellites", Value: strings.Join(s.space.sources, "; ")}, {Name: "Counted when", Value: rule}}
+	for _, f := range s.options.Failures {
+		until := "for good"
+		if !f.To.IsZero() {
+			until = fmt.Sprint("until ", f.To)
+		}
+		facts = append(facts, report.Fact{Name: "Failure", Value: fmt.Sprintf("%s from %v, %s", s.space.name(f.Satellite), cmp.Or(f.From, s.space.span.Start), until)})
+	}
+	if s.loss != nil {
+		facts = append(facts, report.Fact{Name: "Worst to lose", Value: fmt.Sprintf("%s, which would leave a global index of %.3f%% and a green one of %.3f%%",
+			strings.Join(s.lostNames(), " and "), 100*s.loss.After.Global, 100*s.loss.After.Green)})
+	}
+	return facts
+}

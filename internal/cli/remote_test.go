@@ -33,7 +33,7 @@ func lookUp(numbers ...int) cli.Program {
 			}
 			for _, set := range catalog.At(window.From) {
 				if i == 1 {
-					fmt.Fprintf(app.Stdout, "%d:%.0f ", set.Number, window.From.Sub(set.Epoch).Hours())
+					fmt.Fprintf(app.Stdout, "%d:%d ", set.Number, window.From.Sub(set.Epoch).Round(time.Hour)/time.Hour)
 				}
 			}
 		}

@@ -68,18 +68,23 @@ const (
 	hallSize   = 10
 )
 
-func (o OptimizeOptions) withDefaults(nodes int) (OptimizeOptions, error) {
+// Validate returns an error that names a setting out of range.
+func (o OptimizeOptions) Validate() error {
+	switch {
+	case o.Population < 0 || o.Population == 1 || o.Population > 10_000:
+		return fault.Invalid("the population %d is not from 2 to 10,000", o.Population)
+	case o.Generations < 0 || o.Generations > 1_000_000:
+		return fault.Invalid("%d generations is not from 1 to a million", o.Generations)
+	case !(o.Crossover <= 1 && o.Mutation <= 1 && o.Refill <= 1):
+		return fault.Invalid("the chances of cross-over, mutation and refill must be at most 1")
+	}
+	return nil
+}
+
+func (o OptimizeOptions) withDefaults(nodes int) OptimizeOptions {
 	o.Population, o.Generations = cmp.Or(o.Population, 20), cmp.Or(o.Generations, min(max(2_000_000/(nodes+1), 5), 40))
 	o.Crossover, o.Mutation, o.Refill = cmp.Or(o.Crossover, 0.7), cmp.Or(o.Mutation, 0.5), cmp.Or(o.Refill, 1)
-	switch {
-	case o.Population < 2 || o.Population > 10_000:
-		return o, fault.Invalid("the population %d is not from 2 to 10,000", o.Population)
-	case o.Generations < 0 || o.Generations > 1_000_000:
-		return o, fault.Invalid("%d generations is not from 1 to a million", o.Generations)
-	case !(o.Crossover <= 1 && o.Mutation <= 1 && o.Refill <= 1):
-		return o, fault.Invalid("the chances of cross-over, mutation and refill must be at most 1")
-	}
-	return o, nil
+	return o
 }
 
 type individual struct {
@@ -101,10 +106,10 @@ type evolution struct {
 // seed, but not on the number of workers. When ctx is cancelled it returns the best so
 // far together with the error.
 func (p *Problem) Optimize(ctx context.Context, options OptimizeOptions) (*Result, error) {
-	options, err := options.withDefaults(len(p.nodes))
-	if err != nil {
+	if err := options.Validate(); err != nil {
 		return nil, err
 	}
+	options = options.withDefaults(len(p.nodes))
 	v := &evolution{Problem: p, OptimizeOptions: options, editors: make([]editor, parallel.Workers(options.Workers, options.Population))}
 	for i := range v.editors {
 		v.editors[i].Problem = p

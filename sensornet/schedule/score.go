@@ -1,6 +1,7 @@
 package schedule
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"math"
@@ -25,12 +26,10 @@ type Weights struct {
 // Scores returns the score of each pass. Those of survey sensors are no matter of
 // choice, and score zero.
 func (w Weights) Scores(sensors []Sensor, passes []Pass) ([]float64, error) {
-	if w == (Weights{}) {
-		w = Weights{DurationExponent: 1, Elevation: 1}
-	}
-	if err := w.validate(); err != nil {
+	if err := w.Validate(); err != nil {
 		return nil, err
 	}
+	w = w.orDefault()
 	var durations, ranges, losses, magnitudes extent
 	for i := range passes {
 		p := &passes[i]
@@ -61,7 +60,11 @@ func (w Weights) Scores(sensors []Sensor, passes []Pass) ([]float64, error) {
 	return scores, nil
 }
 
-func (w Weights) validate() error {
+func (w Weights) orDefault() Weights { return cmp.Or(w, Weights{DurationExponent: 1, Elevation: 1}) }
+
+// Validate returns an error if a weight is negative, or if only the exponent is set.
+func (w Weights) Validate() error {
+	w = w.orDefault()
 	return errors.Join(fault.NotNegative("the duration exponent", w.DurationExponent),
 		fault.NotNegative("the weight of duration", w.Duration), fault.NotNegative("the weight of elevation", w.Elevation),
 		fault.NotNegative("the weight of range", w.Range), fault.NotNegative("the weight of loss", w.Loss),

@@ -1,7 +1,9 @@
 package report
 
 import (
-	"strings"
+	"slices"
+
+	"gonum.org/v1/plot"
 
 	"github.com/apsis/apsis/internal/page"
 	"github.com/apsis/apsis/internal/vec"
@@ -20,11 +22,23 @@ var quantities = []quantity{
 	{"relative position", "m", 1e-3, true}, {"relative velocity", "m/s", 1e-6, true},
 }
 
+// logScale keeps gonum from leaving a blank band above a logarithmic axis: it
+// makes room for the label at the mean of the axis's ends, which is near the top.
+type logScale struct{ plot.LogScale }
+
+func (s logScale) Normalize(low, high, x float64) float64 {
+	if x == (low+high)/2 {
+		return 0.5
+	}
+	return s.LogScale.Normalize(low, high, x)
+}
+
 // differenceChart shows the greatest difference so far. The difference itself
 // swings through decades in every orbit, which would hide all but one line.
 func (r *builder) differenceChart(name, heading string, q quantity, cases []formation.Case, pick func(*formation.Case) formation.Divergence) *page.Chart {
 	chart := page.NewChart(name, heading, daysLabel, "Largest difference so far ("+q.unit+")")
 	chart.LogY()
+	chart.Y.Scale = logScale{}
 	for i := range cases {
 		divergence := pick(&cases[i])
 		series := divergence.Leader
@@ -62,13 +76,33 @@ func (r *builder) differences() {
 	var views []page.View
 	for _, q := range quantities {
 		for _, s := range r.starts() {
-			chart := r.differenceChart(q.name+" "+s.short, "Difference from SGP4 in the "+q.name+", starting from the "+strings.Replace(s.name, "SGP4's", "SGP4", 1),
-				q, s.cases, func(c *formation.Case) formation.Divergence { return c.FromSGP4 })
+			chart := r.differenceChart(q.name+" "+s.short, "Difference from SGP4 in the "+q.name+", starting from "+s.name, q, s.cases, fromSGP4)
 			views = append(views, page.View{Options: []string{q.name, s.name}, Chart: chart})
 		}
 	}
 	r.Switch([]string{"Quantity", "Start"}, views)
+	r.effectOfStart()
 }
+
+func (r *builder) effectOfStart() {
+	var alike []formation.Case
+	for _, s := range r.starts() {
+		if i := slices.IndexFunc(s.cases, func(c formation.Case) bool { return c.Name == "+ drag" }); i >= 0 {
+			alike = append(alike, s.cases[i])
+			alike[len(alike)-1].Name = "from " + s.name
+		}
+	}
+	if len(alike) < 2 {
+		return
+	}
+	chart := r.differenceChart("start", "What the start changes: the leader under J2-J4 and drag, less SGP4", quantities[0], alike, fromSGP4)
+	r.Text("With those forces, the leader differs by up to %s when it starts from SGP4's state, and by %s from a fitted one; the relative position by %s and %s.",
+		length(largest(alike[0].FromSGP4.Leader)), length(largest(alike[1].FromSGP4.Leader)),
+		length(largest(alike[0].FromSGP4.Relative)), length(largest(alike[1].FromSGP4.Relative)))
+	r.Chart(chart)
+}
+
+func fromSGP4(c *formation.Case) formation.Divergence { return c.FromSGP4 }
 
 func (r *builder) motion() {
 	r.Section("Relative motion")

@@ -63,7 +63,7 @@ type start struct {
 }
 
 func (r *builder) starts() []start {
-	all := []start{{"SGP4's state", "SGP4 start", r.study.Ladder}, {"fitted state", "fitted", r.study.Fitted}}
+	all := []start{{"SGP4's state", "SGP4 start", r.study.Ladder}, {"a fitted state", "fitted", r.study.Fitted}}
 	return slices.DeleteFunc(all, func(s start) bool { return len(s.cases) == 0 })
 }
 

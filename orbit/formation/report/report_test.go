@@ -61,5 +61,5 @@ func ExampleNew() {
 		log.Fatal(err)
 	}
 	fmt.Println(len(made.Figures), "figures; the last is", made.Figures[len(made.Figures)-1].Title)
-	// Output: 16 figures; the last is Delta-V by propagator
+	// Output: 17 figures; the last is Delta-V by propagator
 }

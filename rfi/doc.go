@@ -1,2 +1,28 @@
 // Package rfi forecasts radio interference on a satellite's downlink passes.
+//
+// A dish that tracks one satellite, the victim, also receives any other that
+// crosses its beam. [Forecast] finds every interval in which another object is
+// within a separation of the victim, as seen from the station, and says how likely
+// each is to happen and how like past interference it is. [Explain] looks back, and
+// ranks the objects that could have caused a loss. [AddToHistory] and
+// [MarkInHistory] keep the operator's record. The method is that of ESA's X-band RFI
+// Prediction Tool for SMOS; docs/departures.md lists what differs.
+//
+// # Why no event is lost
+//
+// Each pass is cut into steps of at most 150 s. In a step an object stays within
+// 29 km of the chord between its two ends, as gravity cannot bend it more, and the
+// victim stays within a wedge of the sky. An object whose chord clears the wedge by
+// that distance is dropped. For the rest, the step is halved until a bound on how
+// fast both directions can turn proves that it hides no crossing of the limit, down
+// to a millisecond. The premise is that of package orbit's pass finder.
+//
+// # Accuracy
+//
+// Given the same orbits, times agree with a brute-force scan to milliseconds.
+// Directions are geometric: refraction lifts both satellites alike, and light time
+// moves each by under 0.002 degrees. What limits a forecast is the age of its
+// elements, which [ErrorModel] turns into each event's probability.
+//
+// A forecast may span a year.
 package rfi

@@ -19,7 +19,7 @@ import (
 func main() { cli.Main("ephemeris", run) }
 
 func run(ctx context.Context, app *cli.App) error {
-	elements, window, orientation := app.Elements(), app.Window(), app.EarthOrientation()
+	sources, window, orientation := app.Remote(app.Elements()), app.Window(), app.EarthOrientation()
 	satellites := app.Satellites("the satellites, by `number or name`; all if left out")
 	step := app.Flags.Duration("step", time.Minute, "time between states")
 	var frameName string
@@ -32,7 +32,7 @@ func run(ctx context.Context, app *cli.App) error {
 		return err
 	}
 
-	catalog, err := elements.Read(cli.SyntheticSets()...)
+	catalog, err := sources.CatalogFor(ctx, satellites, window.From, cli.SyntheticSets()...)
 	if err != nil {
 		return err
 	}

@@ -19,7 +19,7 @@ import (
 func main() { cli.Main("passes", run) }
 
 func run(ctx context.Context, app *cli.App) error {
-	elements, window, orientation := app.Elements(), app.Window(), app.EarthOrientation()
+	sources, window, orientation := app.Remote(app.Elements()), app.Window(), app.EarthOrientation()
 	satellites := app.Satellites("the satellites, by `number or name`; all if left out")
 	station, sky := app.Station("ESAC"), app.Sky(0)
 	refraction := app.Flags.Bool("refraction", false, "take the mask and horizon as apparent elevations, in standard air")
@@ -27,7 +27,7 @@ func run(ctx context.Context, app *cli.App) error {
 		return err
 	}
 
-	catalog, err := elements.Read(cli.SyntheticSets()...)
+	catalog, err := sources.CatalogFor(ctx, satellites, window.From, cli.SyntheticSets()...)
 	if err != nil {
 		return err
 	}

@@ -14,6 +14,7 @@ import (
 	"os"
 	"os/signal"
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/schollz/progressbar/v3"
@@ -134,14 +135,31 @@ func (a *App) Warnf(format string, args ...any) {
 	a.Notef(format, args...)
 }
 
+// explained is how many errors of a kind are shown in full.
+const explained = 10
+
 // WarnEach warns of the first few errors, and counts the rest.
 func (a *App) WarnEach(what string, errs []error) {
-	const most = 10
-	for _, err := range errs[:min(len(errs), most)] {
+	for _, err := range errs[:min(len(errs), explained)] {
 		a.Warnf("%s: %v", what, err)
 	}
-	if len(errs) > most {
-		a.Warnf("%s: %d more", what, len(errs)-most)
+	if len(errs) > explained {
+		a.Warnf("%s: %d more", what, len(errs)-explained)
+	}
+}
+
+// WarnAll is WarnEach, but names every object among the rest.
+func (a *App) WarnAll(what string, errs []error) {
+	var rest []string
+	for i, err := range errs {
+		if object, ok := errors.AsType[*apsis.ObjectError](err); ok && i >= explained {
+			rest = append(rest, strings.TrimSpace(fmt.Sprint(object.Number, " ", object.Name)))
+		} else {
+			a.Warnf("%s for %v", what, err)
+		}
+	}
+	if rest != nil {
+		a.Warnf("%s for %d more objects: %s", what, len(rest), strings.Join(rest, ", "))
 	}
 }
 

@@ -200,24 +200,53 @@ func (r *Remote) warn(notices []string) {
 	}
 }
 
-// warnMissing names every object once, and gives the reasons for the first few.
+// warnMissing names every object once.
 func (r *Remote) warnMissing(skipped []error) {
-	const explained = 10
-	var others []string
-	count := 0
+	var fresh []error
 	for _, err := range skipped {
-		object, ok := errors.AsType[*apsis.ObjectError](err)
-		if !ok || r.warned[object.Number] {
-			continue
+		if object, ok := errors.AsType[*apsis.ObjectError](err); ok && !r.warned[object.Number] {
+			r.warned[object.Number], fresh = true, append(fresh, err)
 		}
-		r.warned[object.Number] = true
-		if count++; count <= explained {
-			r.elements.app.Warnf("No elements for %v", err)
+	}
+	r.elements.app.WarnAll("No elements", fresh)
+}
+
+// Numbers returns the IDs that are catalogue numbers, and whether any is a name, which
+// can be found only among everything.
+func Numbers(ids []string) (numbers []int, named bool) {
+	for _, id := range ids {
+		if number, err := strconv.Atoi(id); err == nil {
+			numbers = append(numbers, number)
 		} else {
-			others = append(others, strconv.Itoa(object.Number))
+			named = true
 		}
 	}
-	if len(others) > 0 {
-		r.elements.app.Warnf("No elements for %d more objects: %s", len(others), strings.Join(others, ", "))
+	return numbers, named
+}
+
+// Gather is Catalog for some objects and, if asked, for everything else too.
+func (r *Remote) Gather(ctx context.Context, numbers []int, everything bool, at frames.Time) (*tle.Catalog, error) {
+	all := tle.NewCatalog()
+	if everything {
+		var err error
+		if all, err = r.Catalog(ctx, nil, at); err != nil {
+			return nil, err
+		}
+		numbers = slices.DeleteFunc(slices.Clone(numbers), func(number int) bool { return all.History(number) != nil })
 	}
+	if len(numbers) == 0 {
+		return all, nil
+	}
+	some, err := r.Catalog(ctx, numbers, at)
+	return tle.Merge(all, some), err
+}
+
+// CatalogFor returns what -tle gave or else the built-in sets, with whatever the
+// sources and the archive have for the satellites of -sat.
+func (r *Remote) CatalogFor(ctx context.Context, satellites *Satellites, at frames.Time, builtIn ...tle.Set) (*tle.Catalog, error) {
+	if !r.Active() {
+		return r.elements.Read(builtIn...)
+	}
+	numbers, named := Numbers(satellites.IDs)
+	return r.Gather(ctx, numbers, named || numbers == nil, at)
 }

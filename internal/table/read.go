@@ -38,6 +38,7 @@ type Reader struct {
 	delimiter byte
 	header    []string
 	preamble  []string
+	comments  []string
 	cells     []string
 	line      int
 	mark      byte // the decimal mark, once a number has shown it
@@ -133,6 +134,9 @@ func (r *Reader) Header() []string { return r.header }
 // Preamble is the lines above the header, blank ones aside.
 func (r *Reader) Preamble() []string { return r.preamble }
 
+// Comments is the first MaxPreamble comments below the header, as far as it was read.
+func (r *Reader) Comments() []string { return r.comments }
+
 // Position is the index of a column in Header and Cells, or -1.
 func (r *Reader) Position(column int) int { return r.position[column] }
 
@@ -162,6 +166,9 @@ func (r *Reader) Next() bool {
 		var open bool
 		r.cells, open = split(r.cells[:0], line, r.delimiter)
 		if strings.HasPrefix(line, "#") && len(r.cells) < len(r.header) {
+			if len(r.comments) < MaxPreamble {
+				r.comments = append(r.comments, line)
+			}
 			continue
 		}
 		if open && !r.joinQuoted(line) {

@@ -95,7 +95,7 @@ func (k *Track) Err() error {
 // At propagates to t. After a failure it returns a finite stand-in, so that a
 // root finder can run out; what that finds must be dropped.
 func (k *Track) At(t float64) Point {
-	if p, err := k.try(t); err == nil {
+	if p, err := k.Try(t); err == nil {
 		k.last = p
 	} else if k.err == nil {
 		k.err = err
@@ -104,7 +104,8 @@ func (k *Track) At(t float64) Point {
 	return k.last
 }
 
-func (k *Track) try(t float64) (Point, error) {
+// Try is At for a time at which a failure does not matter.
+func (k *Track) Try(t float64) (Point, error) {
 	at := k.Time(t)
 	state, err := k.source.StateAt(at)
 	if err != nil {
@@ -126,7 +127,7 @@ func finite(s *frames.State) bool {
 func (k *Track) LastBefore(good Point, bad float64) Point {
 	for bad-good.T > 1e-3 {
 		middle := (good.T + bad) / 2
-		if p, err := k.try(middle); err == nil {
+		if p, err := k.Try(middle); err == nil {
 			good = p
 		} else {
 			bad = middle
@@ -178,7 +179,7 @@ func (k *Track) sampleBatch(times []frames.Time) bool {
 func (k *Track) sampleEach(times []frames.Time) {
 	for _, at := range times {
 		t := at.SecondsSince(k.origin)
-		p, err := k.try(t)
+		p, err := k.Try(t)
 		if err == nil {
 			k.Points = append(k.Points, p)
 			continue

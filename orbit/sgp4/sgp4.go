@@ -71,6 +71,12 @@ func (p *Propagator) Object() orbit.Object {
 	return orbit.Object{Number: p.set.Number, Name: p.set.Name, Propagator: p}
 }
 
+// DecayRate returns how fast the set's B* shrinks the semi-major axis at the epoch,
+// in m/s. It is negative where the set was fitted while the orbit was raised.
+func (p *Propagator) DecayRate() float64 {
+	return 2 * p.terms.C1 * p.terms.RootA * p.terms.RootA * kernel.EarthRadius / 60
+}
+
 // utcClock is UTC in nanoseconds, with 86,400 s in every day.
 func utcClock(t frames.Time) int64 {
 	return int64(t.Sub(frames.Time{})) - 1e9*int64(t.LeapSeconds())

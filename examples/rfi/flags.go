@@ -1,0 +1,110 @@
+package main
+
+import (
+	"strings"
+
+	"github.com/apsis/apsis/frames"
+	"github.com/apsis/apsis/internal/cli"
+	"github.com/apsis/apsis/rfi"
+)
+
+type flags struct {
+	elements    *cli.Elements
+	remote      *cli.Remote
+	satellites  *cli.Satellites
+	window      *cli.Window
+	sky         *cli.Sky
+	orientation *cli.EarthOrientation
+	station     *rfi.Station
+
+	victim, against, watchListFile string
+	week, plan, name, upload       string
+	options                        rfi.Options
+	table                          rfi.TableOptions
+	maxAgeDays                     float64
+	errorFiles                     []string
+
+	link                                rfi.Downlink
+	frequencyMHz, bandwidthMHz, eirpDBW float64
+	beam                                frames.Angle
+	attitudeFile, attitudeFrame         string
+
+	historyFile     string
+	store, list     bool
+	confirm, reject []string
+
+	explain bool
+	loss    rfi.Loss
+}
+
+func parseFlags(app *cli.App) (*flags, error) {
+	f := &flags{
+		elements: app.Elements(), window: app.Window(), orientation: app.EarthOrientation(), station: app.Station("Svalbard"),
+		sky: app.Sky(5 * frames.Degree), satellites: app.Satellites("screen only these satellites, by `number or name`"),
+		link: rfi.SMOS(nil).Downlink, maxAgeDays: 14,
+	}
+	f.remote = app.Remote(f.elements)
+	app.Flags.StringVar(&f.victim, "victim", "", "the satellite whose downlink matters, by `number or name` (default SMOS)")
+	app.Choice(&f.against, "against", "the `objects` to screen", "catalog", "watchlist", "families")
+	app.Path(&f.watchListFile, "watchlist", "take the watch list, with families and frequencies, from this `table` instead of SMOS's")
+	app.Degrees(&f.options.MaxSeparation, "max-sep", "greatest separation of an event, in `degrees` (default 2; 3 with -explain)", 1e-6, 60)
+	app.Degrees(&f.options.MinSeparation, "min-sep", "least separation of an event, in `degrees`", 0, 60)
+	app.Flags.BoolVar(&f.table.NearMisses, "near-misses", false, "also list approaches outside the limit that have a 1% chance of coming within it")
+	app.Flags.BoolVar(&f.options.Patterns.ChiSquare, "chi-square", false, "judge likeness by ESA's chi-square test instead of the F test")
+	app.Float(&f.maxAgeDays, "max-age-days", "warn of elements more than these `days` from a pass", 0.001, 36500)
+	app.Paths(&f.errorFiles, "fit-errors", "fit the growth of errors to the element history in this `file`; can be repeated")
+
+	app.Flags.StringVar(&f.week, "week", "", "forecast this ISO `week`, such as 2026-W31, or \"current\", instead of -from and -to")
+	app.Path(&f.plan, "plan", "take the passes from this CSV or HTML table, a `file or ftp:// URL`; {yyyy} and {ww} stand for the week")
+	app.Flags.StringVar(&f.name, "name", "", "`name` of the copies of the report and table (default {yyyy}_w{ww}_rfi, for a week)")
+	app.Flags.StringVar(&f.upload, "upload", "", "upload those two into the folder at this ftp:// `URL`")
+
+	var dish float64
+	app.Float(&f.link.BitRate, "bit-rate", "the downlink's useful `bits` a second", 0, 1e15)
+	app.Int(&f.link.PacketBytes, "packet-bytes", "`bytes` in a packet", 1, 1<<30)
+	app.Float(&f.frequencyMHz, "frequency-mhz", "the downlink's centre frequency, in `MHz`", 1e-3, 1e9)
+	app.Float(&f.bandwidthMHz, "bandwidth-mhz", "its bandwidth, in `MHz`", 1e-9, 1e9)
+	app.Float(&f.eirpDBW, "eirp-dbw", "its EIRP, in `dBW`", -100, 200)
+	app.Float(&dish, "dish-m", "the dish's diameter, in `metres`", 0.01, 1000)
+	app.Degrees(&f.beam, "beam", "half-angle of the victim's beam, in `degrees`", 1e-6, 180)
+	app.Path(&f.attitudeFile, "attitude", "the victim's attitude, from this CSV or CCSDS AEM `file`")
+	app.Choice(&f.attitudeFrame, "attitude-frame", "the `frame` that a CSV's attitudes start from", "gcrf", "teme", "itrf", "orbit")
+	app.Flags.BoolVar(&f.options.InterfererInBeam, "interferer-in-beam", false, "require both station and interferer to be in the victim's beam, as ESA's tool does")
+
+	app.Path(&f.historyFile, "history", "the operator's history, a CSV `file`; its confirmed events join the statistics")
+	app.Flags.BoolVar(&f.store, "store", false, "add the forecast's events to the history")
+	app.Flags.BoolVar(&f.list, "list", false, "print the history, with its IDs, and forecast nothing")
+	app.List(&f.confirm, "confirm", "confirm the records with these `IDs`, and forecast nothing")
+	app.List(&f.reject, "reject", "reject the records with these `IDs`, and forecast nothing")
+
+	app.Flags.BoolVar(&f.explain, "explain", false, "rank the culprits of a loss in the pass from -from to -to")
+	app.Int(&f.loss.Packets, "lost-packets", "the `number` of packets lost, for -explain", 0, 1<<31-1)
+	app.Time(&f.loss.Time, "lost-at", "the `time` of the loss, for -explain")
+	app.Degrees(&f.loss.Within, "lost-within", "the separation at which the dish loses data, in `degrees`, for -explain (default 0.5)", 1e-3, 10)
+
+	if err := app.Parse("Forecast radio interference on a satellite's downlink passes; by default, for the week after its elements' epoch."); err != nil {
+		return nil, err
+	}
+	if app.Given("dish-m") {
+		f.station.DishDiameter = dish
+	}
+	return f, f.check(app)
+}
+
+func (f *flags) check(app *cli.App) error {
+	switch {
+	case f.week != "" && app.Given("from", "to"):
+		return cli.Usagef("give either -week, or -from and -to")
+	case f.historyFile == "" && (f.store || f.list || f.confirm != nil || f.reject != nil):
+		return cli.Usagef("-store, -list, -confirm and -reject need -history")
+	case f.explain && (f.window.From.IsZero() || f.window.To.IsZero()):
+		return cli.Usagef("-explain needs the pass, as -from and -to")
+	case !f.explain && app.Given("lost-packets", "lost-at", "lost-within"):
+		return cli.Usagef("-lost-packets, -lost-at and -lost-within need -explain")
+	case f.upload != "" && (!strings.HasPrefix(f.upload, "ftp://") || f.week == "" && f.name == ""):
+		return cli.Usagef("-upload needs an ftp:// URL, and -week or -name")
+	case strings.ContainsAny(f.name, `/\`):
+		return cli.Usagef("-name is the name of a file, without a folder")
+	}
+	return nil
+}

@@ -1,0 +1,203 @@
+package main
+
+import (
+	"bytes"
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"io/fs"
+	"math"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/apsis/apsis/attitude"
+	"github.com/apsis/apsis/frames"
+	"github.com/apsis/apsis/internal/cli"
+	"github.com/apsis/apsis/orbit"
+	"github.com/apsis/apsis/orbit/sgp4"
+	"github.com/apsis/apsis/rfi"
+	"github.com/apsis/apsis/tle"
+	"github.com/apsis/apsis/tle/remote"
+)
+
+const day = 24 * time.Hour
+
+// scenario is the arguments of a forecast.
+type scenario struct {
+	victim  rfi.Victim
+	span    frames.Span
+	week    rfi.Week // in which the span starts
+	objects []orbit.Object
+	options rfi.Options
+
+	synthetic bool
+}
+
+// load gathers them from the flags, the files and the services.
+func load(ctx context.Context, app *cli.App, f *flags) (*scenario, error) {
+	s := &scenario{options: f.options, synthetic: len(f.elements.Files) == 0 && !f.remote.Active()}
+	s.options.Mask, s.options.MaxElementAge, s.options.Progress = f.sky.Mask, time.Duration(f.maxAgeDays*float64(day)), app.Progress("objects")
+	for _, step := range []func(context.Context, *cli.App, *flags) error{s.loadKnowledge, s.loadPeriod, s.loadObjects, s.loadPasses, s.loadVictim} {
+		if err := step(ctx, app, f); err != nil {
+			return nil, err
+		}
+	}
+	return s, nil
+}
+
+// loadKnowledge reads the watch list, the history and the error model.
+func (s *scenario) loadKnowledge(_ context.Context, _ *cli.App, f *flags) (err error) {
+	list, builtIn := rfi.SMOSWatchList(), rfi.SMOSHistory()
+	if s.synthetic {
+		_, list, builtIn = syntheticScenario()
+	}
+	if f.watchListFile != "" {
+		if list, err = rfi.ReadWatchListFile(f.watchListFile); err != nil {
+			return err
+		}
+	}
+	var own []rfi.Record
+	if f.historyFile != "" {
+		if own, err = rfi.ReadHistoryFile(f.historyFile); err != nil && !(f.store && errors.Is(err, fs.ErrNotExist)) {
+			return err
+		}
+	}
+	s.options.WatchList = list.With(own)
+	s.options.History, _ = rfi.MergeHistory(own, builtIn)
+
+	if f.errorFiles != nil {
+		histories := make([]*tle.Catalog, len(f.errorFiles))
+		for i, path := range f.errorFiles {
+			if histories[i], err = f.elements.Options.ReadFile(path); err != nil {
+				return err
+			}
+		}
+		model, err := rfi.FitErrorModel(tle.Merge(histories...))
+		s.options.Errors = &model
+		return err
+	}
+	return nil
+}
+
+// loadPeriod leaves the span zero if it is to follow from the elements' epoch.
+func (s *scenario) loadPeriod(_ context.Context, app *cli.App, f *flags) (err error) {
+	switch {
+	case app.Given("from", "to"):
+		s.span, err = f.window.Span(frames.Time{}, 7*day)
+	case strings.EqualFold(f.week, "current") || f.week == "" && f.remote.Active():
+		s.span = rfi.WeekOf(frames.FromTime(time.Now(), frames.UTC)).Span()
+	case f.week != "":
+		var week rfi.Week
+		week, err = rfi.ParseWeek(f.week)
+		s.span = week.Span()
+	}
+	return cli.UsageIfInvalid(err)
+}
+
+func (s *scenario) loadObjects(ctx context.Context, app *cli.App, f *flags) error {
+	suspects := s.options.WatchList
+	if f.against == "families" {
+		suspects = suspects.Families()
+	}
+	catalog, err := s.loadCatalog(ctx, f, suspects)
+	if err != nil {
+		return err
+	}
+	victim, err := catalog.FindName(f.victim)
+	if err != nil {
+		return fmt.Errorf("no elements for the victim: %w", err)
+	}
+	if s.span.Start.IsZero() {
+		s.span = cli.NewestEpoch([]tle.Set{victim}).For(7 * day)
+	}
+	s.week = rfi.WeekOf(s.span.Start)
+	if victim, err = catalog.Nearest(victim.Number, s.span.Middle()); err != nil {
+		return err
+	}
+	propagator, err := sgp4.New(victim)
+	if err != nil {
+		return fmt.Errorf("the victim: %w", err)
+	}
+	if victim.Number == rfi.SMOSNumber || s.synthetic && victim.Number == syntheticSMOS {
+		s.victim = rfi.SMOS(propagator)
+	}
+	s.victim.Object = orbit.Object{Number: victim.Number, Name: cmp.Or(victim.Name, s.victim.Name), Propagator: propagator}
+
+	var sets []tle.Set
+	var missing, refused []error
+	if f.against == "catalog" || f.satellites.IDs != nil {
+		sets, err = f.satellites.Sets(catalog, s.span.Middle())
+	} else if sets, missing = suspects.Sets(catalog, s.span.Middle()); !f.remote.Active() { // the sources name their own gaps
+		app.WarnAll("No elements", missing)
+	}
+	s.objects, refused = sgp4.Objects(sets)
+	app.WarnEach("Skipped", refused)
+	return err
+}
+
+// loadCatalog asks the services only for the objects that are needed.
+func (s *scenario) loadCatalog(ctx context.Context, f *flags, suspects rfi.WatchList) (*tle.Catalog, error) {
+	if s.synthetic {
+		f.victim = cmp.Or(f.victim, strconv.Itoa(syntheticSMOS))
+		sets, _, _ := syntheticScenario()
+		return f.elements.Read(sets...)
+	}
+	if f.victim = cmp.Or(f.victim, strconv.Itoa(rfi.SMOSNumber)); !f.remote.Active() {
+		return f.elements.Read()
+	}
+	numbers, everything := cli.Numbers(append([]string{f.victim}, f.satellites.IDs...))
+	if f.satellites.IDs == nil && f.against == "catalog" {
+		everything = true
+	} else if f.satellites.IDs == nil {
+		numbers = append(numbers, suspects.Numbers()...)
+	}
+	return f.remote.Gather(ctx, numbers, everything, s.span.Middle())
+}
+
+func (s *scenario) loadPasses(ctx context.Context, _ *cli.App, f *flags) (err error) {
+	if s.options.EOP, err = f.orientation.Read(s.span); err != nil {
+		return err
+	}
+	if s.options.Horizon, err = f.sky.Horizon(); err != nil || f.plan == "" {
+		return err
+	}
+	plan := s.week.Expand(f.plan)
+	if !strings.HasPrefix(plan, "ftp://") {
+		s.options.Passes, err = rfi.ReadPlanFile(plan, f.station.Name)
+		return err
+	}
+	content, err := remote.Download(ctx, plan, remote.FTPOptions{})
+	if err != nil {
+		return err
+	}
+	if s.options.Passes, err = rfi.ReadPlan(bytes.NewReader(content), f.station.Name); err != nil {
+		return fmt.Errorf("%s: %w", plan, err)
+	}
+	return nil
+}
+
+// loadVictim lays the flags over what a preset knows.
+func (s *scenario) loadVictim(_ context.Context, app *cli.App, f *flags) (err error) {
+	link := &s.victim.Downlink
+	link.BitRate, link.PacketBytes = f.link.BitRate, f.link.PacketBytes
+	link.FrequencyHz, link.BandwidthHz = cmp.Or(1e6*f.frequencyMHz, link.FrequencyHz), cmp.Or(1e6*f.bandwidthMHz, link.BandwidthHz)
+	if app.Given("eirp-dbw") {
+		link.EIRP = math.Pow(10, f.eirpDBW/10)
+	}
+	if f.beam > 0 {
+		s.victim.Antenna.Field = attitude.Conical{HalfAngle: f.beam}
+	}
+	if f.attitudeFile == "" {
+		return nil
+	}
+	options := attitude.TelemetryOptions{FromOrbitFrame: f.attitudeFrame == "orbit", EOP: s.options.EOP}
+	if !options.FromOrbitFrame {
+		if options.Frame, err = frames.ParseFrame(f.attitudeFrame); err != nil {
+			return err
+		}
+	}
+	s.victim.Attitude, err = attitude.ReadTelemetryFile(f.attitudeFile, options)
+	return err
+}

@@ -1,0 +1,136 @@
+package rfi
+
+import (
+	"math"
+
+	"gonum.org/v1/gonum/spatial/r3"
+
+	"github.com/apsis/apsis/attitude"
+	"github.com/apsis/apsis/frames"
+	"github.com/apsis/apsis/internal/roots"
+	"github.com/apsis/apsis/internal/track"
+	"github.com/apsis/apsis/internal/vec"
+)
+
+func (s *search) addEvent(pass int, during track.Interval) {
+	if during.End <= during.Start {
+		return
+	}
+	closest := s.closest(during)
+	event := s.describe(&closest)
+	event.Span = frames.Span{Start: s.victim.Time(during.Start), End: s.victim.Time(during.End)}
+	event.PacketsLost = int(math.Round(s.sky.Victim.Downlink.Packets(event.Duration())))
+	event.Probability, event.TimeUncertainty = s.chance(&closest, s.sky.Passes[pass].Span)
+	s.found.events = append(s.found.events, foundEvent{event, pass, false})
+}
+
+func (s *search) addNearMiss(pass int, during track.Interval) {
+	closest := s.closest(during)
+	probability, uncertainty := s.chance(&closest, s.sky.Passes[pass].Span)
+	if probability < s.sky.Options.MinProbability || s.sky.Options.InterfererInBeam && !s.bothInBeam(&closest) {
+		return
+	}
+	event := s.describe(&closest)
+	event.Probability, event.TimeUncertainty = probability, uncertainty
+	s.found.events = append(s.found.events, foundEvent{event, pass, true})
+}
+
+// closest returns the pair at the least separation of an interval, in which there
+// may be several dips.
+func (s *search) closest(during track.Interval) pair {
+	const spacing = 15.0 // s; no satellite's path in the sky bends twice in that
+	gap2 := func(t float64) float64 {
+		p := s.pairAt(t)
+		return r3.Norm2(p.gap())
+	}
+	count := max(int(math.Ceil((during.End-during.Start)/spacing)), 2)
+	at := func(i int) float64 {
+		return min(during.Start+(during.End-during.Start)*float64(max(i, 0))/float64(count), during.End)
+	}
+	bestT, best := during.Start, math.Inf(1)
+	before, here := math.Inf(1), gap2(at(0))
+	for i := 0; i <= count; i++ {
+		after := math.Inf(1)
+		if i < count {
+			after = gap2(at(i + 1))
+		}
+		if here < before && here <= after {
+			if t, least := roots.Minimum(gap2, at(i-1), at(i+1), at(i), here, track.Resolution); least < best {
+				bestT, best = t, least
+			}
+		}
+		before, here = here, after
+	}
+	return s.pairAt(bestT)
+}
+
+func (s *search) victimState(p *pair) frames.State {
+	return frames.State{Time: s.victim.Time(p.victim.T), Frame: frames.TEME, Position: p.victim.R, Velocity: p.victim.V}
+}
+
+// describe returns the event at its closest instant.
+func (s *search) describe(p *pair) Event {
+	sky, state := s.sky, s.victimState(p)
+	fixed := s.converter.Convert(state, frames.ITRF)
+	look := sky.Station.Site.Look(fixed, sky.Options.EOP)
+	event := Event{
+		Object: s.object, Span: state.Time.For(0), Closest: state.Time,
+		Separation: angleOf(vec.Norm(p.gap())), Elevation: look.Elevation, Azimuth: look.Azimuth,
+		Rising: r3.Dot(fixed.Velocity, sky.Station.Site.ENU().Row(2)) > math.Sin(float64(look.Elevation))*look.RangeRate,
+	}
+	if body, ok := s.body(p); ok {
+		var inside bool
+		event.Beam = OutsideBeam
+		if inside, event.OffBoresight = sky.Victim.Antenna.Sees(body, r3.Scale(-1, p.victim.direction)); inside {
+			event.Beam = InsideBeam
+		}
+	}
+	if suspect := sky.watched[event.Number]; suspect != nil {
+		event.Family = suspect.Family
+		event.CarrierToInterferenceDB, event.HasRatio = carrierToInterference(sky.Victim.Downlink.Transmitter, suspect.Transmitters,
+			sky.Station.DishDiameter, p.victim.distance, p.other.distance, event.Separation)
+	}
+	return event
+}
+
+// body returns the victim's attitude, if that and its beam are known.
+func (s *search) body(p *pair) (frames.Matrix, bool) {
+	law := s.sky.Victim.Attitude
+	if s.sky.Victim.Antenna.Field == nil {
+		return frames.Matrix{}, false
+	}
+	if law == nil {
+		law = attitude.Nadir{}
+	}
+	body, err := law.Attitude(s.victimState(p))
+	return body, err == nil
+}
+
+// bothInBeam gives an unknown attitude the benefit of the doubt.
+func (s *search) bothInBeam(p *pair) bool {
+	body, ok := s.body(p)
+	if !ok {
+		return true
+	}
+	station, _ := s.sky.Victim.Antenna.Sees(body, r3.Scale(-1, p.victim.direction))
+	other, _ := s.sky.Victim.Antenna.Sees(body, r3.Sub(p.other.R, p.victim.R))
+	return station && other
+}
+
+// gated returns the parts of an event that pass Options.InterfererInBeam. Nothing
+// bounds an attitude's motion, so this samples it twice a second.
+func (s *search) gated(event track.Interval) (parts []track.Interval) {
+	if !s.sky.Options.InterfererInBeam {
+		return []track.Interval{event}
+	}
+	scanner := track.Scanner[struct{}]{
+		At: func(t float64) track.Sample[struct{}] {
+			if p := s.pairAt(t); s.bothInBeam(&p) {
+				return track.Sample[struct{}]{T: t, F: 1}
+			}
+			return track.Sample[struct{}]{T: t, F: -1}
+		},
+		Settled: func(a, b *track.Sample[struct{}]) bool { return b.T-a.T <= 0.5 },
+	}
+	return scanner.Scan(nil, scanner.At(event.Start), scanner.At(event.End))
+}

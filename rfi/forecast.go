@@ -1,0 +1,192 @@
+package rfi
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"slices"
+	"time"
+
+	"github.com/apsis/apsis/frames"
+	"github.com/apsis/apsis/internal/fault"
+	"github.com/apsis/apsis/internal/parallel"
+	"github.com/apsis/apsis/orbit"
+)
+
+// Options are the settings of a forecast.
+type Options struct {
+	// An event is while the separation is from MinSeparation to MaxSeparation, which
+	// is 2 degrees if zero and at most 60. With a minimum, an object that passes
+	// closer makes two events.
+	MinSeparation, MaxSeparation frames.Angle
+
+	// Mask and Horizon define the victim's passes, as in orbit.PassOptions.
+	Mask    frames.Angle
+	Horizon orbit.Horizon
+	// Passes, if not nil, are the planner's, and are used instead, cut to the span.
+	Passes []frames.Span
+
+	// InterfererInBeam keeps only the times at which both the station and the other
+	// object are in the victim's beam, as ESA's tool does. It is off by default,
+	// because it is the dish that is disturbed, wherever the victim's antenna points.
+	InterfererInBeam bool
+	// WatchList gives objects their families and transmitters. An object whose bands
+	// are all known to miss the victim's is dropped.
+	WatchList WatchList
+
+	// Errors is how far element sets are off; nil means DefaultErrorModel. Other
+	// propagators are taken as exact.
+	Errors *ErrorModel
+	// MinProbability is the least chance of a near miss that is listed; 0.01 if zero.
+	MinProbability float64
+	// MaxElementAge is the age past which a set is listed as old; 14 days if zero.
+	MaxElementAge time.Duration
+
+	// History gives events their likeness, from its confirmed records of this victim
+	// at this site.
+	History  []Record
+	Patterns PatternOptions
+
+	EOP      frames.EOP
+	Workers  int // 0 for all cores
+	Progress func(done, total int)
+}
+
+const maxSpan = 366 * 24 * time.Hour
+
+func (o *Options) fillDefaults() {
+	o.MaxSeparation = cmp.Or(o.MaxSeparation, 2*frames.Degree)
+	o.MinProbability = cmp.Or(o.MinProbability, 0.01)
+	o.MaxElementAge = cmp.Or(o.MaxElementAge, 14*24*time.Hour)
+	if o.Errors == nil {
+		o.Errors = new(DefaultErrorModel())
+	}
+}
+
+func (o *Options) validate() error {
+	if err := errors.Join(
+		o.MaxSeparation.Within("the greatest separation", 0, 60*frames.Degree),
+		o.MinSeparation.Within("the least separation", 0, 60*frames.Degree),
+		fault.Positive("the greatest age of elements", o.MaxElementAge.Seconds()),
+		o.Errors.validate(), o.WatchList.validate(),
+	); err != nil {
+		return err
+	}
+	if o.MinSeparation >= o.MaxSeparation {
+		return fault.Invalid("the least separation, %v, is not below the greatest, %v", o.MinSeparation, o.MaxSeparation)
+	}
+	if !(o.MinProbability > 0 && o.MinProbability <= 1) {
+		return fault.Invalid("the least probability is %g, outside 0 to 1", o.MinProbability)
+	}
+	return nil
+}
+
+// Forecast finds the events that the objects cause on the victim's passes within a
+// span. The objects may include the victim, which is known by its number. An object
+// that fails is listed in Result.Skipped; a victim that fails is an error. When
+// cancelled, it returns the events of the objects screened so far, with ctx's error.
+func Forecast(ctx context.Context, victim Victim, station Station, span frames.Span, objects []orbit.Object, options Options) (*Result, error) {
+	options.fillDefaults()
+	if err := errors.Join(victim.validate(), station.Site.Validate(), fault.NotNegative("the dish's diameter", station.DishDiameter),
+		span.Validate(), options.validate()); err != nil {
+		return nil, err
+	}
+	switch {
+	case span.Duration() > maxSpan:
+		return nil, fault.Limit("the span %v is longer than a year", span)
+	case options.InterfererInBeam && victim.Antenna.Field == nil:
+		return nil, fault.Invalid("the test that the interferer is in the beam needs the victim's field of view")
+	}
+	result := &Result{Victim: victim, Station: station, Span: span, Options: options}
+	patterns, err := result.Patterns()
+	if err != nil {
+		return nil, err
+	}
+	if err := result.findPasses(ctx); err != nil {
+		return nil, err
+	}
+	sky, err := newSky(result)
+	if err != nil {
+		return nil, fault.Object(victim.Number, victim.Name, err)
+	}
+
+	isVictim := func(o orbit.Object) bool { return o.Number != 0 && o.Number == victim.Number }
+	objects = slices.DeleteFunc(slices.Clone(objects), isVictim)
+	findings := make([]finding, len(objects))
+	searches := make([]search, parallel.Workers(options.Workers, len(objects)))
+	err = parallel.Each(ctx, len(objects), options.Workers, options.Progress, func(worker, i int) error {
+		findings[i] = searches[worker].run(sky, objects[i])
+		return nil
+	})
+
+	result.Objects = len(objects)
+	result.noteAge(victim.Object)
+	for i, found := range findings {
+		if found.done {
+			result.add(objects[i], found, patterns)
+		}
+	}
+	result.order()
+	return result, err
+}
+
+// Patterns returns the families' patterns that give the events their likeness.
+func (r *Result) Patterns() (*Patterns, error) {
+	return NewPatterns(slices.DeleteFunc(slices.Clone(r.Options.History), func(record Record) bool {
+		return record.Victim != r.Victim.Number || !sameSite(record.Site, r.Station.Site)
+	}), r.Options.Patterns)
+}
+
+func (r *Result) findPasses(ctx context.Context) error {
+	for i, planned := range r.Options.Passes {
+		if err := planned.Validate(); err != nil {
+			return fault.Invalid("planned pass %d: %w", i+1, err)
+		}
+		if within, ok := planned.Intersect(r.Span); ok && within.Duration() > 0 {
+			r.Passes = append(r.Passes, Pass{Span: within})
+		}
+	}
+	if r.Options.Passes != nil {
+		slices.SortFunc(r.Passes, func(a, b Pass) int { return cmp.Or(a.Start.Compare(b.Start), a.End.Compare(b.End)) })
+		r.Passes = slices.CompactFunc(r.Passes, func(a, b Pass) bool { return a.Span == b.Span })
+		return nil
+	}
+	passes, err := orbit.Passes(ctx, r.Victim.Propagator, r.Station.Site, r.Span,
+		orbit.PassOptions{Mask: r.Options.Mask, Horizon: r.Options.Horizon, EOP: r.Options.EOP})
+	for _, pass := range passes {
+		r.Passes = append(r.Passes, Pass{Span: pass.Span()})
+	}
+	return err
+}
+
+func (r *Result) add(object orbit.Object, found finding, patterns *Patterns) {
+	r.Screened++
+	if found.outOfBand {
+		r.OutOfBand++
+		return
+	}
+	if found.err != nil {
+		r.Skipped = append(r.Skipped, fault.Object(object.Number, object.Name, found.err))
+	}
+	r.noteAge(object)
+	for _, e := range found.events {
+		e.Family = cmp.Or(e.Family, patterns.familyOf[e.Number])
+		e.Likeness = patterns.Likeness(e.Event)
+		if pass := &r.Passes[e.pass]; e.nearMiss {
+			pass.NearMisses = append(pass.NearMisses, e.Event)
+		} else {
+			pass.Events = append(pass.Events, e.Event)
+		}
+	}
+}
+
+func (r *Result) noteAge(object orbit.Object) {
+	source, ok := object.Propagator.(elementSource)
+	if !ok || len(r.Passes) == 0 {
+		return
+	}
+	epoch := source.Elements().Epoch
+	if age := max(r.Passes[0].Start.Sub(epoch).Abs(), r.Passes[len(r.Passes)-1].End.Sub(epoch).Abs()); age > r.Options.MaxElementAge {
+		r.Old = append(r.Old, OldElements{object.Number, object.Name, age})
+	}
+}

@@ -1,0 +1,135 @@
+package rfi
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+	"time"
+
+	"github.com/apsis/apsis/frames"
+	"github.com/apsis/apsis/internal/fault"
+	"github.com/apsis/apsis/orbit"
+)
+
+// Result is a forecast, with the settings that made it.
+type Result struct {
+	Victim  Victim
+	Station Station
+	Span    frames.Span
+	Options Options // with the defaults filled in
+	Passes  []Pass
+
+	// Screened counts the objects that were dealt with, out of Objects; it is less
+	// only after a cancellation. OutOfBand counts those dropped for their frequency.
+	Objects, Screened, OutOfBand int
+	// Skipped has an *apsis.ObjectError for each object that lacks a state in some
+	// pass, as after its decay. Its events at other times are kept.
+	Skipped []error
+	// Old lists the element sets, the victim's too, that pass Options.MaxElementAge.
+	Old []OldElements
+}
+
+// OldElements is an element set that is too far from a pass to be trusted.
+type OldElements struct {
+	Number int
+	Name   string
+	Age    time.Duration // at the pass furthest from its epoch
+}
+
+// Pass is a contact of the victim with the station.
+type Pass struct {
+	frames.Span // from acquisition to loss of signal
+	// Events are in order of their start. NearMisses are the approaches that stay
+	// outside the limit, but with at least Options.MinProbability of coming within it.
+	Events, NearMisses []Event
+}
+
+// Event is a stay of another object within the separation limits, cut at the pass's
+// edges. A near miss is an Event whose span is only its closest instant.
+type Event struct {
+	orbit.Object
+	frames.Span
+
+	// The least separation, its time, and where the victim is then.
+	Separation         frames.Angle
+	Closest            frames.Time
+	Elevation, Azimuth frames.Angle
+	Rising             bool
+
+	// PacketsLost takes the whole event as lost; it is 0 without a data rate.
+	PacketsLost int
+	// Probability is the chance that the object comes within Options.MaxSeparation in
+	// this approach, and TimeUncertainty holds Closest with a chance of 68%.
+	Probability     float64
+	TimeUncertainty time.Duration
+
+	// Beam is where the station is in the victim's beam at the closest instant.
+	Beam         Beam
+	OffBoresight frames.Angle // of the station; 0 if Beam is BeamUnknown
+	// CarrierToInterferenceDB is at the closest instant, and valid if HasRatio is set.
+	CarrierToInterferenceDB float64
+	HasRatio                bool
+
+	Family   string // empty if it is in none
+	Likeness Likeness
+}
+
+func (e Event) String() string {
+	return fmt.Sprintf("%d %s: %.2f deg at %v, for %.1f s, probability %.2f", e.Number, e.Name, e.Separation.Degrees(), e.Closest, e.Duration().Seconds(), e.Probability)
+}
+
+// Beam says whether the station is inside the victim's beam.
+type Beam int
+
+// BeamUnknown is for a victim without a field of view, or without an attitude at
+// that time.
+const (
+	BeamUnknown Beam = iota
+	InsideBeam
+	OutsideBeam
+)
+
+func (b Beam) String() string { return nameOf(int(b), "unknown", "inside", "outside") }
+
+func nameOf(i int, names ...string) string {
+	if i < 0 || i >= len(names) {
+		return "invalid"
+	}
+	return names[i]
+}
+
+// Events returns the events of all passes, in order.
+func (r *Result) Events() (events []Event) {
+	for _, pass := range r.Passes {
+		events = append(events, pass.Events...)
+	}
+	return events
+}
+
+// Merge adds a forecast of the same passes against other objects, so that a
+// population can be split between machines.
+func (r *Result) Merge(other *Result) error {
+	if other == nil || r.Victim.Number != other.Victim.Number || r.Station != other.Station ||
+		r.Options.MaxSeparation != other.Options.MaxSeparation || r.Options.MinSeparation != other.Options.MinSeparation ||
+		!slices.EqualFunc(r.Passes, other.Passes, func(a, b Pass) bool { return a.Span == b.Span }) {
+		return fault.Invalid("forecasts of different victims, stations, limits or passes cannot be merged")
+	}
+	for i, pass := range other.Passes {
+		r.Passes[i].Events = append(r.Passes[i].Events, pass.Events...)
+		r.Passes[i].NearMisses = append(r.Passes[i].NearMisses, pass.NearMisses...)
+	}
+	r.Objects, r.Screened, r.OutOfBand = r.Objects+other.Objects, r.Screened+other.Screened, r.OutOfBand+other.OutOfBand
+	r.Skipped, r.Old = append(r.Skipped, other.Skipped...), append(r.Old, other.Old...)
+	r.order()
+	return nil
+}
+
+func (r *Result) order() {
+	byStart := func(a, b Event) int { return cmp.Or(a.Start.Compare(b.Start), cmp.Compare(a.Number, b.Number)) }
+	for _, pass := range r.Passes {
+		slices.SortStableFunc(pass.Events, byStart)
+		slices.SortStableFunc(pass.NearMisses, byStart)
+	}
+	slices.SortStableFunc(r.Old, func(a, b OldElements) int { return cmp.Or(cmp.Compare(b.Age, a.Age), cmp.Compare(a.Number, b.Number)) })
+	r.Old = slices.Compact(r.Old) // each part lists the victim
+}

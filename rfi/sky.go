@@ -1,0 +1,184 @@
+package rfi
+
+import (
+	"math"
+	"time"
+
+	"gonum.org/v1/gonum/spatial/r3"
+
+	"github.com/apsis/apsis/frames"
+	"github.com/apsis/apsis/internal/fault"
+	"github.com/apsis/apsis/internal/track"
+	"github.com/apsis/apsis/internal/vec"
+)
+
+// The search works in TEME. A separation is the same in any frame, and so the
+// millions of SGP4 states need no conversion.
+
+const (
+	longestStep = 150 * time.Second
+	maxNodes    = 500_000
+	// siteAcceleration bounds that of a point on the turning Earth, in m/s².
+	siteAcceleration = 0.04
+	siteSpeed        = 470 // m/s
+)
+
+// sky is what the searches of all objects share: the passes, cut into steps.
+type sky struct {
+	*Result
+	site         r3.Vec // ITRF
+	times        []frames.Time
+	nodes        []node
+	watched      map[int]*Suspect
+	victimErrors objectErrors
+	oneSigma     float64 // of the error model
+}
+
+// node is an instant of a pass, and the step that leads on from it.
+type node struct {
+	pass   int
+	last   bool // of its pass, and so without a step
+	site   track.Point
+	victim track.Point
+	wedge  wedge
+	sag    float64 // how far any object can be from its chord in the step, in metres
+}
+
+// wedge holds every direction within the limit of the victim during a step. It is
+// the side of four planes through the site on which their normals are negative.
+// Zero normals hold the whole sky.
+type wedge [4]r3.Vec
+
+func newSky(r *Result) (*sky, error) {
+	s := &sky{
+		Result: r, site: r.Station.Site.Position(), watched: r.Options.WatchList.byNumber(),
+		victimErrors: r.Options.Errors.of(r.Victim.Propagator), oneSigma: r.Options.Errors.oneSigma(),
+	}
+	view := new(viewer)
+	view.reset(s)
+	for i, pass := range r.Passes {
+		steps := int((pass.Duration() + longestStep - 1) / longestStep)
+		if len(s.nodes)+steps > maxNodes {
+			return nil, fault.Limit("the passes add up to more than two years")
+		}
+		for j := range steps + 1 {
+			at := pass.End.Add(-pass.Duration() / time.Duration(steps) * time.Duration(steps-j))
+			if j == 0 {
+				at = pass.Start
+			}
+			t := at.SecondsSince(r.Span.Start)
+			next := node{pass: i, last: j == steps, site: view.siteAt(t), victim: view.victim.At(t)}
+			if j > 0 {
+				s.nodes[len(s.nodes)-1].leadTo(&next, float64(r.Options.MaxSeparation))
+			}
+			s.times, s.nodes = append(s.times, at), append(s.nodes, next)
+		}
+	}
+	return s, view.victim.Err()
+}
+
+func (n *node) leadTo(next *node, limit float64) {
+	h := next.site.T - n.site.T
+	n.sag = track.Motion{Acceleration: track.MaxAcceleration + siteAcceleration}.Sag(h)
+	from, to := r3.Sub(n.victim.R, n.site.R), r3.Sub(next.victim.R, next.site.R)
+	// The victim's chord is an arc of a great circle, and it strays from that by its sag.
+	width := limit + math.Asin(min(n.sag/vec.SegmentDistance(from, to), 1))
+	length := vec.Angle(from, to)/2 + width
+	middle, across := vec.Unit(r3.Add(vec.Unit(from), vec.Unit(to))), vec.Unit(r3.Cross(from, to))
+	if !(length < 1.4) || vec.Angle(from, to) < 1e-9 {
+		return
+	}
+	along := r3.Cross(across, middle)
+	lengthwise, sideways := math.Tan(length), math.Tan(width)/math.Cos(length)
+	for i, side := range [...]r3.Vec{along, r3.Scale(-1, along)} {
+		n.wedge[i] = vec.Unit(vec.AddScaled(side, -lengthwise, middle))
+	}
+	for i, side := range [...]r3.Vec{across, r3.Scale(-1, across)} {
+		n.wedge[2+i] = vec.Unit(vec.AddScaled(side, -sideways, middle))
+	}
+}
+
+// clears reports whether a chord, from the site, stays a distance outside the wedge.
+func (w *wedge) clears(from, to r3.Vec, distance float64) bool {
+	for i := range w {
+		if r3.Dot(w[i], from) > distance && r3.Dot(w[i], to) > distance {
+			return true
+		}
+	}
+	return false
+}
+
+// viewer follows the site, the victim and one other object. It is for one goroutine.
+type viewer struct {
+	sky           *sky
+	converter     frames.Converter
+	victim, other track.Track
+}
+
+func (v *viewer) reset(s *sky) {
+	v.sky, v.converter = s, s.Options.EOP.Converter()
+	v.victim.Reset(s.Victim.Propagator, frames.TEME, s.Span.Start, s.Options.EOP)
+}
+
+func (v *viewer) siteAt(t float64) track.Point {
+	state := v.converter.Convert(frames.State{Time: v.victim.Time(t), Frame: frames.ITRF, Position: v.sky.site}, frames.TEME)
+	return track.Point{T: t, R: state.Position, V: state.Velocity}
+}
+
+// sight is a satellite as seen from the site.
+type sight struct {
+	track.Point        // from Earth's centre
+	offset      r3.Vec // from the site
+	direction   r3.Vec
+	distance    float64
+}
+
+func see(p, site *track.Point) sight {
+	offset := r3.Sub(p.R, site.R)
+	distance := vec.Norm(offset)
+	return sight{*p, offset, r3.Scale(1/max(distance, 1e-9), offset), distance}
+}
+
+// turning is how fast the direction changes for a velocity relative to the site.
+func (s *sight) turning(velocity r3.Vec) r3.Vec {
+	return r3.Scale(1/max(s.distance, 1e-9), vec.AddScaled(velocity, -r3.Dot(velocity, s.direction), s.direction))
+}
+
+// swerve bounds the second derivative of the direction from s to next.
+func (s *sight) swerve(next *sight) float64 {
+	motion := track.Bound(&s.Point, &next.Point)
+	motion.Speed, motion.Acceleration = motion.Speed+siteSpeed, motion.Acceleration+siteAcceleration
+	nearest := motion.Nearest(s.offset, next.offset, next.T-s.T)
+	if nearest <= 0 {
+		return math.Inf(1)
+	}
+	// The terms in velocity add up to at most 2/√3 of speed²/range².
+	return (motion.Acceleration + 1.155*motion.Speed*motion.Speed/nearest) / nearest
+}
+
+// pair is both satellites at one instant.
+type pair struct {
+	victim, other sight
+	siteVelocity  r3.Vec
+}
+
+func newPair(site, victim, other *track.Point) pair {
+	return pair{see(victim, site), see(other, site), site.V}
+}
+
+func (v *viewer) pairAt(t float64) pair {
+	site, victim, other := v.siteAt(t), v.victim.At(t), v.other.At(t)
+	return newPair(&site, &victim, &other)
+}
+
+// gap is the chord between the two directions, on the unit sphere.
+func (p *pair) gap() r3.Vec { return r3.Sub(p.other.direction, p.victim.direction) }
+
+// rates are how fast the two directions turn.
+func (p *pair) rates() (victim, other r3.Vec) {
+	return p.victim.turning(r3.Sub(p.victim.V, p.siteVelocity)), p.other.turning(r3.Sub(p.other.V, p.siteVelocity))
+}
+
+func chordOf(angle float64) float64 { return 2 * math.Sin(angle/2) }
+
+func angleOf(chord float64) frames.Angle { return frames.Angle(2 * math.Asin(min(chord/2, 1))) }

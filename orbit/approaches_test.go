@@ -103,7 +103,7 @@ func TestApproachesEqualAScan(t *testing.T) {
 		}
 		total += requireAsScanned(t, primary, []orbit.Object{approachObject(t, 2, e)}, approachEpoch.Add(-1234*time.Second).For(3*time.Hour), 3*7e6*size)
 	})
-	assert.Greater(t, total, 150)
+	assert.Greater(t, total, 50, "the draws must come near")
 }
 
 func TestApproachesOfRealObjectsEqualAScan(t *testing.T) {

@@ -181,6 +181,9 @@ func satellites() (leader, follower Satellite) {
 func atEnd(series []Difference) float64 { return vec.Norm(series[len(series)-1].Position) }
 
 func TestStudy(t *testing.T) {
+	if testing.Short() {
+		t.Skip("fits and integrates twelve pairs")
+	}
 	leader, follower := satellites()
 	result := must(Study(t.Context(), leader, follower, epoch.For(3*day), StudyOptions{}))
 	require.Empty(t, result.Skipped)

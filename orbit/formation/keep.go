@@ -92,7 +92,8 @@ func checkSpan(span frames.Span) error {
 // It takes the pair's ballistic motion, averaged over each orbit, and adds the
 // linear effect of the burns, so the propagators need not be able to manoeuvre.
 // The follower knows its future without error: each correction along the track
-// is the one that lasts longest. A real controller needs more.
+// is the one that lasts longest. A real controller needs more. Corrections less
+// than an orbit apart cannot be flown as given: the box is then too tight.
 //
 // The average reaches an orbit beyond each end of the span. Where an ephemeris
 // does not, the budget's span is that much shorter.

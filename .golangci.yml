@@ -31,7 +31,7 @@ linters:
       require-specific: true
     staticcheck:
       # Errors may start with a proper name, such as Kepler.
-      checks: [all, -ST1005, -QF1001, -QF1003]
+      checks: [all, -ST1005, -QF1001, -QF1003, -QF1005]
   exclusions:
     rules:
       - path: _test\.go

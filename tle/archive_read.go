@@ -193,9 +193,12 @@ func (s *archiveSearch) parsePicked(path string) error {
 	if err != nil {
 		return err
 	}
-	day := collector{sets: s.parsed[:0]}
+	var day collector
 	err = day.readCSV(input)
-	s.parsed = day.sets
+	s.parsed = s.parsed[:0]
+	for _, chunk := range day.chunks {
+		s.parsed = append(s.parsed, chunk...)
+	}
 	// Only another program can have put a right checksum on a wrong record.
 	for _, rejection := range day.rejected {
 		if located, ok := errors.AsType[*apsis.ParseError](rejection); ok {

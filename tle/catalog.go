@@ -27,32 +27,37 @@ func NewCatalog(sets ...Set) *Catalog { return &Catalog{sets: ordered(sets)} }
 
 // Merge returns one catalogue with the sets and rejections of all.
 func Merge(catalogs ...*Catalog) *Catalog {
-	var merged Catalog
+	var (
+		lists    [][]Set
+		rejected []error
+	)
 	for _, c := range catalogs {
 		if c != nil {
-			merged.sets, merged.rejected = append(merged.sets, c.sets...), append(merged.rejected, c.rejected...)
+			lists, rejected = append(lists, c.sets), append(rejected, c.rejected...)
 		}
 	}
-	merged.sets = ordered(merged.sets)
-	return &merged
+	return &Catalog{ordered(lists...), rejected}
 }
 
-// ordered sorts indices, because a Set is large to move.
-func ordered(sets []Set) []Set {
-	order := make([]int32, len(sets))
-	for i := range order {
-		order[i] = int32(i)
-	}
-	slices.SortFunc(order, func(i, j int32) int {
-		a, b := &sets[i], &sets[j]
-		if a.Number != b.Number {
-			return cmp.Compare(a.Number, b.Number)
+// ordered joins lists of sets. It sorts their places, because a Set is large to move.
+func ordered(lists ...[]Set) []Set {
+	type place struct{ number, list, index int }
+	var order []place
+	for l, list := range lists {
+		order = slices.Grow(order, len(list))
+		for i := range list {
+			order = append(order, place{list[i].Number, l, i})
 		}
-		return cmp.Or(a.Epoch.Compare(b.Epoch), cmp.Compare(i, j))
+	}
+	slices.SortFunc(order, func(a, b place) int {
+		if a.number != b.number {
+			return cmp.Compare(a.number, b.number)
+		}
+		return cmp.Or(lists[a.list][a.index].Epoch.Compare(lists[b.list][b.index].Epoch), cmp.Compare(a.list, b.list), cmp.Compare(a.index, b.index))
 	})
-	result := make([]Set, 0, len(sets))
-	for _, i := range order {
-		set := sets[i]
+	result := make([]Set, 0, len(order))
+	for _, at := range order {
+		set := lists[at.list][at.index]
 		if n := len(result) - 1; n >= 0 && result[n].Number == set.Number && result[n].Epoch == set.Epoch {
 			set.Name = cmp.Or(set.Name, result[n].Name)
 			result = result[:n]

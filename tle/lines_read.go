@@ -3,6 +3,7 @@ package tle
 import (
 	"errors"
 	"fmt"
+	"math"
 	"strconv"
 	"strings"
 	"time"
@@ -108,6 +109,12 @@ func (f *fieldReader) count(field, s string) int {
 func (f *fieldReader) exponential(field, s string) float64 {
 	if s = strings.TrimSpace(s); s == "" || s == "00000-0" || s == "00000+0" {
 		return 0
+	}
+	// The usual form is a quotient of two exact numbers, and so correctly rounded.
+	if n := len(s); (n == 7 || n == 8 && s[0] == '-') && s[n-2] == '-' && s[n-1]-'0' <= 9 && s[n-7]-'0' <= 9 {
+		if mantissa, err := strconv.Atoi(s[:n-2]); err == nil {
+			return float64(mantissa) / math.Pow10(5+int(s[n-1]-'0'))
+		}
 	}
 	digits := strings.TrimLeft(s, "+- ")
 	exponent := "0"

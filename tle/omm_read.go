@@ -77,7 +77,10 @@ func (c *collector) readCSV(input *text.Reader) error {
 // readJSON takes every object that has an OMM keyword as a record, so that an
 // array, a lone object, one object a line and a wrapped list all read.
 func (c *collector) readJSON(input *text.Reader) error {
-	source := &lineCounter{source: input}
+	head := input.Head()
+	before := head[:max(jsonStart(head), 0)]
+	_, _ = input.Discard(len(before)) // cannot fail: the bytes are buffered
+	source := &lineCounter{source: input, passed: strings.Count(before, "\n")}
 	limit := &text.TokenLimit{Source: source}
 	decoder := json.NewDecoder(limit)
 	decoder.UseNumber()
@@ -92,7 +95,7 @@ func (c *collector) readJSON(input *text.Reader) error {
 		limit.Reset()
 		token, err := decoder.Token()
 		line := source.lineAt(decoder.InputOffset())
-		if errors.Is(err, io.EOF) {
+		if errors.Is(err, io.EOF) || err != nil && len(inObject) == 0 && strings.Contains(err.Error(), "'`'") { // a fence closes too
 			if len(inObject) == 0 {
 				return nil
 			}

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"regexp"
 	"strings"
 
 	"github.com/apsis/apsis"
@@ -83,8 +84,8 @@ func (o ReadOptions) Read(r io.Reader) (*Catalog, error) {
 	switch {
 	case err != nil:
 		return nil, err
-	case len(found.sets) > 0:
-		return &Catalog{ordered(found.sets), found.rejected}, nil
+	case found.count > 0:
+		return &Catalog{ordered(found.chunks...), found.rejected}, nil
 	case len(found.rejected) > 0:
 		return nil, found.rejected[0]
 	}
@@ -95,12 +96,11 @@ func (o ReadOptions) Read(r io.Reader) (*Catalog, error) {
 // detect goes by the first line that only one format could have.
 func detect(head string) Format {
 	head = strings.TrimSpace(head)
-	compact := strings.Join(strings.Fields(head[:min(len(head), 200)]), "")
-	if strings.HasPrefix(compact, `{"`) || strings.HasPrefix(compact, "[{") || strings.HasPrefix(compact, "[[") || compact == "[]" {
-		return JSON
-	}
-	if strings.HasPrefix(compact, "<?xml") {
+	if strings.HasPrefix(head, "<?xml") {
 		return XML
+	}
+	if jsonStart(head) >= 0 {
+		return JSON
 	}
 	for line := range strings.Lines(head) {
 		key, _, isPair := text.KeyValue(line)
@@ -119,9 +119,20 @@ func detect(head string) Format {
 	return TLE
 }
 
+var jsonOpening = regexp.MustCompile(`\A(?:\s*(?:#|//|` + "```" + `).*\n)*\s*(\{\s*"|\[\s*[\[{\]])`)
+
+// jsonStart is where JSON begins, after any comments or a Markdown fence, or -1.
+func jsonStart(head string) int {
+	if at := jsonOpening.FindStringSubmatchIndex(head[:min(len(head), 4096)]); at != nil {
+		return at[2]
+	}
+	return -1
+}
+
 // collector gathers the good and the bad records of one file.
 type collector struct {
-	sets     []Set
+	chunks   [][]Set // as one growing slice would be copied five times over
+	count    int
 	rejected []error
 }
 
@@ -131,7 +142,11 @@ func (c *collector) add(set *Set, line int, err error) error {
 		err = set.Validate()
 	}
 	if err == nil {
-		if c.sets = append(c.sets, *set); len(c.sets) > maxSets {
+		last := len(c.chunks) - 1
+		if last < 0 || len(c.chunks[last]) == cap(c.chunks[last]) {
+			c.chunks, last = append(c.chunks, make([]Set, 0, min(c.count+1, 1024))), last+1
+		}
+		if c.chunks[last], c.count = append(c.chunks[last], *set), c.count+1; c.count > maxSets {
 			return &apsis.ParseError{Line: line, Err: fmt.Errorf("%w: more than %d element sets", apsis.ErrLimit, maxSets)}
 		}
 		return nil
@@ -143,7 +158,7 @@ func (c *collector) add(set *Set, line int, err error) error {
 	if set.Number != 0 || set.Name != "" {
 		located.Err = &apsis.ObjectError{Number: set.Number, Name: set.Name, Err: located.Err}
 	}
-	if c.rejected = append(c.rejected, located); len(c.rejected) > len(c.sets)+maxRejected {
+	if c.rejected = append(c.rejected, located); len(c.rejected) > c.count+maxRejected {
 		return fmt.Errorf("%w: %d bad records; the first: %w", apsis.ErrLimit, len(c.rejected), c.rejected[0])
 	}
 	return nil

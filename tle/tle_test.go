@@ -171,7 +171,7 @@ func TestOMMSpellingsAgree(t *testing.T) {
 	require.NoError(t, err)
 	assert.Equal(t, "2025-03-26T05:19:34.116960Z", want.Epoch.Format(frames.UTC, 6))
 	for _, record := range c.Records {
-		got, err := tle.Parse(`{"count": 1, "data": [` + string(record) + `]}`)
+		got, err := tle.Parse("```json", `{"count": 1, "data": [`+string(record)+`]}`, "```")
 		require.NoError(t, err)
 		assert.Equal(t, want, got)
 	}

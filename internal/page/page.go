@@ -34,12 +34,13 @@ type Page struct {
 
 // block has one of its fields set.
 type block struct {
-	Heading, Text, Notice string
-	Facts                 []Fact
-	Table                 *Table
-	Figure                *figure
-	Switch                *switcher
-	Custom                template.HTML
+	Heading, Text string
+	Notices       []string
+	Facts         []Fact
+	Table         *Table
+	Figure        *figure
+	Switch        *switcher
+	Custom        template.HTML
 }
 
 type figure struct {
@@ -86,9 +87,7 @@ func (p *Page) Text(format string, args ...any) {
 
 // Notices adds paragraphs that stand out, such as warnings.
 func (p *Page) Notices(notices ...string) {
-	for _, notice := range notices {
-		p.blocks = append(p.blocks, block{Notice: notice})
-	}
+	p.blocks = append(p.blocks, block{Notices: notices})
 }
 
 // Facts adds a list of names and values.

@@ -27,7 +27,7 @@ type Reader struct {
 
 // NewReader decodes r: gzip, a byte-order mark, UTF-16 and UTF-32,
 // Windows-1252 where the bytes are not UTF-8, and any line ends. Non-breaking
-// spaces become spaces and the Unicode minus a hyphen. See Unzip for maxBytes.
+// spaces, the Unicode minus and wide digits become ASCII. See Unzip for maxBytes.
 func NewReader(r io.Reader, maxBytes int64) (*Reader, error) {
 	plain, err := Unzip(r, maxBytes)
 	if err != nil {
@@ -101,6 +101,9 @@ func (c *cleaner) Transform(dst, src []byte, atEOF bool) (written, read int, err
 			char = '-'
 		case '\ufeff', '\u200b', '\x1a': // byte-order mark, zero-width space, DOS end of file
 			continue
+		}
+		if '＋' <= char && char <= '：' && char != '，' { // the wide digits and signs of East Asian keyboards
+			char += '0' - '０'
 		}
 		written += utf8.EncodeRune(dst[written:], char)
 	}

@@ -45,7 +45,7 @@ func TestEveryWayOfSavingReadsAlike(t *testing.T) {
 		"plain": clean, "last line ended": clean + "\n", "mark": "\ufeff" + clean, "gzip": zipped(clean),
 		"CRLF": strings.ReplaceAll(clean, "\n", "\r\n"), "CR": strings.ReplaceAll(clean, "\n", "\r"),
 		"UTF-16LE": wide(unicode.LittleEndian, unicode.UseBOM), "UTF-16BE unmarked": wide(unicode.BigEndian, unicode.IgnoreBOM),
-		"Windows-1252": "Troms\xf8 \x96 a long first line\n\n-1\xa0km\x1a", "typeset": "Tromsø – a long first line\n\n\u22121\u202fkm",
+		"Windows-1252": "Troms\xf8 \x96 a long first line\n\n-1\xa0km\x1a", "typeset": "Tromsø – a long first line\n\n\u2212１\u202fkm",
 	} {
 		for _, source := range []io.Reader{strings.NewReader(saved), iotest.OneByteReader(strings.NewReader(saved))} {
 			lines, err := allLines(source, 0)

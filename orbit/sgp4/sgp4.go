@@ -1,14 +1,17 @@
 package sgp4
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/spatial/r3"
 
 	"github.com/apsis/apsis"
 	"github.com/apsis/apsis/frames"
+	"github.com/apsis/apsis/internal/parallel"
 	kernel "github.com/apsis/apsis/internal/sgp4kernel"
 	"github.com/apsis/apsis/orbit"
 	"github.com/apsis/apsis/tle"
@@ -34,33 +37,48 @@ var _ orbit.BatchPropagator = (*Propagator)(nil)
 // New prepares an element set. It fails, with an *apsis.ObjectError, if the set
 // is invalid or has no state even at its own epoch.
 func New(set tle.Set) (*Propagator, error) {
-	if err := set.Validate(); err != nil {
-		return nil, &apsis.ObjectError{Number: set.Number, Name: set.Name, Err: err}
+	p := new(Propagator)
+	if err := p.prepare(&set); err != nil {
+		return nil, err
 	}
-	p := &Propagator{epoch: utcClock(set.Epoch), set: set}
+	return p, nil
+}
+
+func (p *Propagator) prepare(set *tle.Set) error {
+	if err := set.Validate(); err != nil {
+		return &apsis.ObjectError{Number: set.Number, Name: set.Name, Err: err}
+	}
+	p.epoch, p.set = utcClock(set.Epoch), *set
 	p.initialize()
 	p.earliest, p.latest = p.provenReach(-1), p.provenReach(1)
 	if p.deep != nil || p.latest < 0 {
 		var o kernel.Orbit
 		if f := p.evaluate(&o, 0); f != none {
-			return nil, p.failure(f, 0)
+			return p.failure(f, 0)
 		}
 	}
-	return p, nil
+	return nil
 }
 
-// Objects prepares many sets for an analysis. Those that [New] refuses are left
-// out, and their errors are returned.
+// Objects prepares many sets for an analysis, on all cores. Those that [New] refuses
+// are left out, and their errors are returned.
 func Objects(sets []tle.Set) (objects []orbit.Object, skipped []error) {
-	objects = make([]orbit.Object, 0, len(sets))
-	for _, set := range sets {
-		if p, err := New(set); err != nil {
-			skipped = append(skipped, err)
-		} else {
-			objects = append(objects, p.Object())
+	const chunk = 256
+	objects = make([]orbit.Object, len(sets))
+	failures := make([][]error, (len(sets)+chunk-1)/chunk)
+	_ = parallel.Each(context.Background(), len(failures), 0, nil, func(_, job int) error { // it cannot fail
+		first := job * chunk
+		propagators := make([]Propagator, min(chunk, len(sets)-first))
+		for i := range propagators {
+			if err := propagators[i].prepare(&sets[first+i]); err != nil {
+				failures[job] = append(failures[job], err)
+			} else {
+				objects[first+i] = propagators[i].Object()
+			}
 		}
-	}
-	return objects, skipped
+		return nil
+	})
+	return slices.DeleteFunc(objects, func(o orbit.Object) bool { return o.Propagator == nil }), slices.Concat(failures...)
 }
 
 // Elements returns the set that the propagator was made from.

@@ -57,6 +57,7 @@ func New(result *rfi.Result, options Options) (*apsis.Report, error) {
 	p.Text("Pick a row to see its event. Probability is the chance of coming within the limit, given the age of the elements. " +
 		"Likeness says how typical the event is of its family's confirmed ones.")
 	heading, rows := result.Table(rfi.TableOptions{NearMisses: options.NearMisses})
+	toSeconds(heading, rows)
 	p.Table(page.Table{ID: "passes", Header: headings(heading), Rows: rows})
 	addEventViewer(p, result, options.NearMisses)
 	if len(events) > 0 {
@@ -73,6 +74,16 @@ func New(result *rfi.Result, options Options) (*apsis.Report, error) {
 
 func label(number int, name string) string {
 	return strings.TrimSpace(fmt.Sprint(name, " (", number, ")"))
+}
+
+// toSeconds cuts the times short, so that more of a wide table is in view.
+func toSeconds(heading []string, rows [][]string) {
+	for _, column := range []string{"aos", "los", "start", "end", "min_time"} {
+		i := slices.Index(heading, column)
+		for _, row := range rows {
+			row[i], _, _ = strings.Cut(row[i], ".")
+		}
+	}
 }
 
 func headings(columns []string) []string {

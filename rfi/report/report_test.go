@@ -2,6 +2,7 @@ package report_test
 
 import (
 	"fmt"
+	"regexp"
 	"strings"
 	"testing"
 	"time"
@@ -54,7 +55,7 @@ func TestThousandsOfEventsWithHostileNames(t *testing.T) {
 		cells := rows[row]
 		require.NotEqual(t, "NO", cells[3])
 		pick := fmt.Sprintf(`document.querySelectorAll("#passes tbody tr")[%d]`, row)
-		assert.Equal(t, strings.Join(cells, "|"), strings.TrimSpace(tab.Text(`[...`+pick+`.cells].map(c => c.textContent).join("|")`)))
+		assert.Equal(t, regexp.MustCompile(`\.\d+Z`).ReplaceAllString(strings.Join(cells, "|"), ""), strings.TrimSpace(tab.Text(`[...`+pick+`.cells].map(c => c.textContent).join("|")`)))
 		tab.Text(pick + ".click()")
 		drawn := tab.Text(`document.getElementById("event").textContent`)
 		assert.Contains(t, drawn, "Pass "+cells[0]+".")

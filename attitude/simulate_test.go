@@ -139,7 +139,7 @@ func TestWheelsKeepTheirLimitsAndTheTotalMomentum(t *testing.T) {
 func TestASteadyTorqueLeavesAnErrorAndThenFillsTheWheels(t *testing.T) {
 	const pitch = 0.3
 	options := attitude.SimulationOptions{Target: attitude.Nadir{Offset: attitude.Euler{Pitch: pitch}.Quaternion()}, GravityGradient: true}
-	torque := 1.5 * frames.EarthGM / math.Pow(6800e3, 3) * (700 - 400) * math.Sin(2*pitch)
+	torque := 1.5 * frames.EarthGM / (6800e3 * 6800e3 * 6800e3) * (700 - 400) * math.Sin(2*pitch)
 	motions := simulate(t, brick, time.Hour, options)
 	last := motions[len(motions)-1]
 	assert.InEpsilon(t, torque/(2*0.00125*900), pointingError(last), 1e-3)
@@ -152,7 +152,7 @@ func TestASteadyTorqueLeavesAnErrorAndThenFillsTheWheels(t *testing.T) {
 
 func TestGravityGradientMakesThePitchSwing(t *testing.T) {
 	const amplitude = 0.005
-	frequency := math.Sqrt(frames.EarthGM / math.Pow(6800e3, 3) * 3 * (700 - 400) / 900)
+	frequency := math.Sqrt(frames.EarthGM / (6800e3 * 6800e3 * 6800e3) * 3 * (700 - 400) / 900)
 	for _, m := range simulate(t, brick, 3*time.Hour, attitude.SimulationOptions{Control: adrift, GravityGradient: true, Offset: attitude.Euler{Pitch: amplitude}.Quaternion()}) {
 		assert.InDelta(t, amplitude*math.Cos(frequency*m.Time.SecondsSince(simulationStart)), m.Offset.Euler().Pitch.Radians(), 2e-6)
 	}

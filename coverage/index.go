@@ -33,6 +33,7 @@ type index struct {
 
 	bands     []band
 	latitudes []float64 // of the bands' middles
+	rows      []row     // of each band, if every one has a single latitude and height
 
 	// Bounds over all points.
 	lowest, highest float64 // distance from Earth's centre
@@ -59,6 +60,28 @@ type band struct {
 	// before[i] is the number of the band's points west of longitude i<<shift.
 	before []int32
 	shift  uint8
+}
+
+// row is points of one latitude and height. Their verticals meet on Earth's axis, so
+// they lie on a sphere round that point, and share its horizons.
+type row struct{ centreZ, radius, sinLat, overCosLat float64 }
+
+// findRows returns nil unless every band is a row.
+func (x *index) findRows(grid Grid, sphere bool) (rows []row) {
+	for _, b := range x.bands {
+		site := grid[x.inGrid[b.first]].Site
+		if slices.ContainsFunc(x.inGrid[b.first:][:b.count], func(i int32) bool { return grid[i].Lat != site.Lat || grid[i].Height != site.Height }) {
+			return nil
+		}
+		sin, cos := math.Sincos(float64(site.Lat))
+		radius := frames.EarthRadius
+		if !sphere {
+			radius /= math.Sqrt(1 - frames.EarthFlattening*(2-frames.EarthFlattening)*sin*sin)
+		}
+		radius += site.Height
+		rows = append(rows, row{x.places[b.first].position.Z - radius*sin, radius, sin, overCos(cos)})
+	}
+	return rows
 }
 
 // overCos is finite at the poles too.
@@ -107,6 +130,7 @@ func newIndex(grid Grid, sphere bool) *index {
 		x.places[i], x.weights[i], x.inGrid[i] = places[s.inGrid], weights[s.inGrid], s.inGrid
 		x.total += x.weights[i]
 	}
+	x.rows = x.findRows(grid, sphere)
 	return x
 }
 

@@ -5,12 +5,14 @@ import (
 	"context"
 	"fmt"
 	"math"
+	"slices"
 	"time"
 
 	"github.com/apsis/apsis/frames"
 	"github.com/apsis/apsis/internal/fault"
 	"github.com/apsis/apsis/internal/parallel"
 	"github.com/apsis/apsis/orbit"
+	"github.com/apsis/apsis/orbit/ephemeris"
 	"github.com/apsis/apsis/orbit/fit"
 	"github.com/apsis/apsis/orbit/numeric"
 	"github.com/apsis/apsis/orbit/sgp4"
@@ -81,7 +83,10 @@ func Study(ctx context.Context, leader, follower Satellite, span frames.Span, op
 		return nil, err
 	}
 	result := &Result{Leader: leader, Follower: follower, Span: span, FitArc: s.arc, SGP4: Case{Name: "SGP4", Pair: s.sgp4}}
-	if result.SGP4.Motion, err = s.sgp4.Motion(ctx, span, s.series); err != nil {
+	if s.baseline, err = s.record(ctx, s.sgp4); err == nil {
+		result.SGP4.Motion, err = s.baseline.Motion(ctx, span, s.series)
+	}
+	if err != nil {
 		return nil, err
 	}
 	// A pair that is no formation has no budget under any propagator: say so once.
@@ -93,7 +98,7 @@ func Study(ctx context.Context, leader, follower Satellite, span frames.Span, op
 		return result, err
 	}
 
-	cases, failures := make([]*Case, 2*len(s.ladder)), make([]error, 2*len(s.ladder))
+	cases, failures := make([]*outcome, 2*len(s.ladder)), make([]error, 2*len(s.ladder))
 	err = parallel.Each(ctx, len(cases), options.Workers, options.Progress, func(_, job int) error {
 		cases[job], failures[job] = s.run(ctx, s.ladder[job/2], job%2 == 1)
 		return nil
@@ -107,10 +112,10 @@ func Study(ctx context.Context, leader, follower Satellite, span frames.Span, op
 		}
 		if job >= 2 && cases[job-2] != nil {
 			// Both have covered the span, so only a cancellation can cut this short.
-			c.FromBelow, _ = s.diverge(ctx, cases[job-2].Pair, c.Pair)
+			c.FromBelow, _ = s.diverge(ctx, cases[job-2].samples, c.samples)
 		}
 		list := [2]*[]Case{&result.Ladder, &result.Fitted}[job%2]
-		*list = append(*list, *c)
+		*list = append(*list, c.Case)
 	}
 	return result, cmp.Or(err, ctx.Err())
 }
@@ -121,6 +126,7 @@ type study struct {
 	keep      KeepOptions
 	span, arc frames.Span
 	sgp4      Pair
+	baseline  Pair // its recording
 	ladder    []rung
 	budgets   bool
 }
@@ -153,10 +159,38 @@ func (s Satellite) validate() error {
 		fault.NotNegative("the drag coefficient", s.DragCoefficient), fault.NotNegative("the radiation coefficient", s.RadiationCoefficient)))
 }
 
+// outcome is a case with its recording.
+type outcome struct {
+	Case
+	samples Pair
+}
+
+// recording answers at the times of a series only. Comparing recordings spares a
+// long span from being integrated again for each comparison.
+type recording []frames.State
+
+func (r recording) StateAt(t frames.Time) (frames.State, error) {
+	i, found := slices.BinarySearchFunc(r, t, func(s frames.State, t frames.Time) int { return s.Time.Compare(t) })
+	if !found {
+		return frames.State{}, ephemeris.ErrNotCovered
+	}
+	return r[i], nil
+}
+
+func (s *study) record(ctx context.Context, pair Pair) (Pair, error) {
+	times, err := s.series.times(s.span)
+	if err != nil {
+		return Pair{}, err
+	}
+	leader, errLeader := sample(ctx, pair.Leader, times, s.options.EOP)
+	follower, errFollower := sample(ctx, pair.Follower, times, s.options.EOP)
+	return Pair{recording(leader), recording(follower)}, cmp.Or(errLeader, errFollower)
+}
+
 // run returns a case, which may lack its budget, and why it or that is missing.
-func (s *study) run(ctx context.Context, r rung, fitted bool) (*Case, error) {
-	c := &Case{Name: r.name}
-	var both [2]orbit.Propagator
+func (s *study) run(ctx context.Context, r rung, fitted bool) (*outcome, error) {
+	c := &outcome{Case: Case{Name: r.name}}
+	var used, fresh [2]orbit.Propagator // the result should not hold the steps of every case
 	for i, source := range [2]orbit.Propagator{s.sgp4.Leader, s.sgp4.Follower} {
 		options := numeric.Options{Forces: r.forces[i], EOP: s.options.EOP}
 		state, err := source.StateAt(s.span.Start)
@@ -166,22 +200,26 @@ func (s *study) run(ctx context.Context, r rung, fitted bool) (*Case, error) {
 			c.FitRMS += meanSquare / 2
 		}
 		if err == nil {
-			both[i], err = numeric.New(state, options)
+			used[i], err = numeric.New(state, options)
+			fresh[i], _ = numeric.New(state, options)
 		}
 		if err != nil {
 			return nil, err
 		}
 	}
-	c.Pair, c.FitRMS = Pair{both[0], both[1]}, math.Sqrt(c.FitRMS)
+	c.Pair, c.FitRMS = Pair{fresh[0], fresh[1]}, math.Sqrt(c.FitRMS)
 	var err error
-	if c.Motion, err = c.Pair.Motion(ctx, s.span, s.series); err != nil {
+	if c.samples, err = s.record(ctx, Pair{used[0], used[1]}); err != nil {
 		return nil, err
 	}
-	if c.FromSGP4, err = s.diverge(ctx, s.sgp4, c.Pair); err != nil {
+	if c.Motion, err = c.samples.Motion(ctx, s.span, s.series); err != nil {
+		return nil, err
+	}
+	if c.FromSGP4, err = s.diverge(ctx, s.baseline, c.samples); err != nil {
 		return nil, err
 	}
 	if s.budgets {
-		c.Budget, err = Keep(ctx, c.Pair, s.span, s.keep)
+		c.Budget, err = Keep(ctx, Pair{used[0], used[1]}, s.span, s.keep)
 	}
 	return c, err
 }

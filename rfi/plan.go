@@ -28,8 +28,9 @@ func ReadPlanFile(path, station string) ([]frames.Span, error) {
 }
 
 // ReadPlan reads planned passes from a CSV or HTML table of up to 16 MiB, with the
-// columns AOS and LOS in UTC. If it has a column Station that names more than one, only
-// the rows with that station's name in them are kept. A plan without passes is an error.
+// columns AOS and LOS in UTC. If it has a column Station, rows for other stations
+// than the one named are left out; the name may be empty if the plan is for one only. A
+// plan without passes is an error.
 func ReadPlan(r io.Reader, station string) ([]frames.Span, error) {
 	const aos, los, where = 0, 1, 2
 	lines, err := text.NewReader(r, maxPlanBytes)
@@ -70,7 +71,7 @@ func ReadPlan(r io.Reader, station string) ([]frames.Span, error) {
 func passesOf(byStation map[string][]frames.Span, station string) (passes []frames.Span, _ error) {
 	names := slices.Sorted(maps.Keys(byStation))
 	for _, name := range names {
-		if len(names) == 1 || strings.Contains(table.Key(name), table.Key(station)) {
+		if name == "" || station == "" && len(names) == 1 || station != "" && strings.Contains(table.Key(name), table.Key(station)) {
 			passes = append(passes, byStation[name]...)
 		}
 	}
@@ -78,7 +79,7 @@ func passesOf(byStation map[string][]frames.Span, station string) (passes []fram
 	case len(names) == 0:
 		return nil, &apsis.ParseError{Err: errors.New("the plan has no passes")}
 	case len(passes) == 0:
-		return nil, &apsis.ParseError{Err: fmt.Errorf("passes of %s %w: the plan is for %s", text.Quote(station), apsis.ErrNotFound, text.Quote(strings.Join(names, ", ")))}
+		return nil, &apsis.ParseError{Err: fmt.Errorf("passes at the station %s %w: the plan is for %s", text.Quote(station), apsis.ErrNotFound, text.Quote(strings.Join(names, ", ")))}
 	}
 	slices.SortFunc(passes, func(a, b frames.Span) int { return a.Start.Compare(b.Start) })
 	return passes, nil

@@ -17,12 +17,12 @@ type flags struct {
 	orientation *cli.EarthOrientation
 	station     *rfi.Station
 
-	victim, against, watchListFile string
-	week, plan, name, upload       string
-	options                        rfi.Options
-	table                          rfi.TableOptions
-	maxAgeDays                     float64
-	errorFiles                     []string
+	victim, against, watchListFile        string
+	week, plan, planStation, name, upload string
+	options                               rfi.Options
+	table                                 rfi.TableOptions
+	maxAgeDays                            float64
+	errorFiles                            []string
 
 	link                                rfi.Downlink
 	frequencyMHz, bandwidthMHz, eirpDBW float64
@@ -56,6 +56,7 @@ func parseFlags(app *cli.App) (*flags, error) {
 
 	app.Flags.StringVar(&f.week, "week", "", "forecast this ISO `week`, such as 2026-W31, or \"current\", instead of -from and -to")
 	app.Path(&f.plan, "plan", "take the passes from this CSV or HTML table, a `file or ftp:// URL`; {yyyy} and {ww} stand for the week")
+	app.Flags.StringVar(&f.planStation, "plan-station", "", "the station's `name` in the plan (default: the name given to -site)")
 	app.Flags.StringVar(&f.name, "name", "", "`name` of the copies of the report and table (default {yyyy}_w{ww}_rfi, for a week)")
 	app.Flags.StringVar(&f.upload, "upload", "", "upload those two into the folder at this ftp:// `URL`")
 

@@ -163,16 +163,16 @@ func (s *scenario) loadPasses(ctx context.Context, _ *cli.App, f *flags) (err er
 	if s.options.Horizon, err = f.sky.Horizon(); err != nil || f.plan == "" {
 		return err
 	}
-	plan := s.week.Expand(f.plan)
+	plan, station := s.week.Expand(f.plan), cmp.Or(f.planStation, f.station.Name)
 	if !strings.HasPrefix(plan, "ftp://") {
-		s.options.Passes, err = rfi.ReadPlanFile(plan, f.station.Name)
+		s.options.Passes, err = rfi.ReadPlanFile(plan, station)
 		return err
 	}
 	content, err := remote.Download(ctx, plan, remote.FTPOptions{})
 	if err != nil {
 		return err
 	}
-	if s.options.Passes, err = rfi.ReadPlan(bytes.NewReader(content), f.station.Name); err != nil {
+	if s.options.Passes, err = rfi.ReadPlan(bytes.NewReader(content), station); err != nil {
 		return fmt.Errorf("%s: %w", plan, err)
 	}
 	return nil

@@ -183,7 +183,7 @@ func ParseStation(s string) (rfi.Station, error) {
 		}
 	}
 	site := frames.Site{Lat: frames.Angle(numbers[0]) * frames.Degree, Lon: frames.Angle(numbers[1]) * frames.Degree, Height: numbers[2]}
-	return rfi.Station{Name: s, Site: site}, site.Validate()
+	return rfi.Station{Site: site}, site.Validate()
 }
 
 // EarthOrientation is the flag -eop.

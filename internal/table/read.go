@@ -171,6 +171,9 @@ func (r *Reader) Next() bool {
 			}
 			continue
 		}
+		if line == "```" { // the end of a table pasted from Markdown
+			continue
+		}
 		if open && !r.joinQuoted(line) {
 			return false
 		}

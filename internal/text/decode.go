@@ -27,7 +27,7 @@ type Reader struct {
 
 // NewReader decodes r: gzip, a byte-order mark, UTF-16 and UTF-32,
 // Windows-1252 where the bytes are not UTF-8, and any line ends. Non-breaking
-// spaces, the Unicode minus and wide digits become ASCII. See Unzip for maxBytes.
+// spaces, the Unicode minus and wide digits and letters become ASCII. See Unzip for maxBytes.
 func NewReader(r io.Reader, maxBytes int64) (*Reader, error) {
 	plain, err := Unzip(r, maxBytes)
 	if err != nil {
@@ -102,7 +102,7 @@ func (c *cleaner) Transform(dst, src []byte, atEOF bool) (written, read int, err
 		case '\ufeff', '\u200b', '\x1a': // byte-order mark, zero-width space, DOS end of file
 			continue
 		}
-		if '＋' <= char && char <= '：' && char != '，' { // the wide digits and signs of East Asian keyboards
+		if '－' <= char && char <= 'ｚ' && char != '；' { // the wide digits and letters of East Asian keyboards
 			char += '0' - '０'
 		}
 		written += utf8.EncodeRune(dst[written:], char)

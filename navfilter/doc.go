@@ -18,8 +18,8 @@
 // With 15 m and 0.1 m/s of white noise every second in low orbit, the kinematic
 // filter errs by 2.1 m rms, the dynamic one by 1.9 m, and least squares over an
 // orbit by 0.5 m. Ten minutes into an outage of a real satellite the dynamic
-// filter is within 13 m with a gravity field of degree 70, and 125 m with the
-// built-in zonals; the kinematic one is some 300 km off.
+// filter is within 15 m with a gravity field of degree 70 and Earth orientation,
+// and 140 m with the built-in zonals; the kinematic one is some 300 km off.
 //
 // # Limits
 //

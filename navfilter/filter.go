@@ -203,7 +203,7 @@ func (f *Filter) judge(m *measurement, frame frames.Frame) Innovation {
 func (f *Filter) challenge(m *measurement, innovation *Innovation) bool {
 	// A track that is slowly going wrong still passes a fix now and then.
 	const reassuring = 3
-	// Real errors are correlated, and stay just outside the gate for a minute or two.
+	// Real errors are correlated, and stay just outside the gate for minutes.
 	win := 1.0
 	if innovation.Distance2 < 4*f.gate[innovation.Freedom] {
 		win = 0.25

@@ -69,8 +69,9 @@ func TestGraceDay(t *testing.T) {
 	assert.InDelta(t, 2.88, rms(raw), 0.005)
 
 	for name, options := range map[string]navfilter.Options{
-		"default":            {Forces: forces, EOP: reference.EOP(t)},
-		"true sigma, no EOP": {Forces: forces, PositionSigma: 1.7},
+		"default":    {Forces: forces, EOP: reference.EOP(t)},
+		"no EOP":     {Forces: forces},
+		"true sigma": {Forces: forces, PositionSigma: 1.7, EOP: reference.EOP(t)},
 	} {
 		filtered := judge(t, truth, each(fixes), navfilter.RunOptions{Filter: options})
 		smoothed := judge(t, truth, each(fixes), navfilter.RunOptions{Filter: options, Smooth: true})
@@ -88,8 +89,15 @@ func TestGraceOutages(t *testing.T) {
 		return seconds >= 4000 && seconds%4000 < 600
 	}
 	cut := slices.DeleteFunc(slices.Clone(fixes), func(f navfilter.Fix) bool { return inOutage(f.Time) })
-	for limit, forces := range map[float64][]numeric.Force{15: forces, 150: nil} {
-		o := judge(t, truth, each(cut), navfilter.RunOptions{Filter: navfilter.Options{Forces: forces}, Step: 10 * time.Second})
+	for _, c := range []struct {
+		name    string
+		options navfilter.Options
+		limit   float64
+	}{
+		{"default", navfilter.Options{Forces: forces, EOP: reference.EOP(t)}, 15}, {"no EOP", navfilter.Options{Forces: forces}, 15},
+		{"true sigma", navfilter.Options{Forces: forces, EOP: reference.EOP(t), PositionSigma: 1.7}, 15}, {"zonals", navfilter.Options{}, 150},
+	} {
+		o := judge(t, truth, each(cut), navfilter.RunOptions{Filter: c.options, Step: 10 * time.Second})
 		var misses []float64
 		for i, e := range o.estimates {
 			if inOutage(e.Time) {
@@ -97,7 +105,33 @@ func TestGraceOutages(t *testing.T) {
 			}
 		}
 		require.Len(t, misses, 21*60)
-		t.Logf("%d forces: at most %.1f m, %.1f m rms", len(forces), slices.Max(misses), rms(misses))
-		assert.LessOrEqual(t, slices.Max(misses), limit)
+		t.Logf("%s: at most %.1f m, %.1f m rms", c.name, slices.Max(misses), rms(misses))
+		assert.LessOrEqual(t, slices.Max(misses), c.limit)
+	}
+}
+
+// The worst outages follow the minutes in which the fixes are 10 m or more off.
+func TestGraceOutageAtAnyTime(t *testing.T) {
+	truth, fixes, forces := grace(t)
+	for name, c := range map[string]struct {
+		options navfilter.Options
+		limit   float64
+	}{"default": {navfilter.Options{Forces: forces, EOP: reference.EOP(t)}, 15}, "no EOP": {navfilter.Options{Forces: forces}, 20}, "zonals": {navfilter.Options{}, 150}} {
+		filter, err := navfilter.New(c.options)
+		require.NoError(t, err)
+		var misses []float64
+		for i, fix := range fixes[:len(fixes)-100] {
+			_, err := filter.Update(fix)
+			require.NoError(t, err)
+			if i > 180 && i%20 == 0 {
+				predicted, err := filter.Predict(fix.Time.Add(10 * time.Minute))
+				require.NoError(t, err)
+				misses = append(misses, r3.Norm(r3.Sub(predicted.Position, truth[predicted.Time])))
+			}
+		}
+		slices.Sort(misses)
+		within, _ := slices.BinarySearch(misses, 15)
+		t.Logf("%s: median %.1f m, at most %.1f m; %d of %d within 15 m", name, misses[len(misses)/2], slices.Max(misses), within, len(misses))
+		assert.LessOrEqual(t, slices.Max(misses), c.limit, name)
 	}
 }

@@ -45,8 +45,10 @@ type Options struct {
 	// built-in zonals; an empty slice is none.
 	Forces []numeric.Force
 	// ProcessNoise is the spectral density, in m²/s³ on each axis, of the
-	// accelerations that Forces lack. Zero is 1e-6, or 3e-8 with a gravity field of
-	// degree 40 or more.
+	// accelerations that Forces lack. Zero is 1e-6; with a gravity field of degree
+	// 60 or more it is 2e-9, and with the Sun, the Moon and a table of EOP too, 3e-10.
+	// Those two suit a low orbit with little drag, and become 2e-8 if PositionSigma
+	// is under 10 m.
 	ProcessNoise float64
 	// EmpiricalSigma, if not zero, has the dynamic model estimate a radial,
 	// transverse and normal acceleration of about this size in m/s², such as drag
@@ -94,14 +96,33 @@ func (o Options) withDefaults() (Options, error) {
 	if o.Forces == nil {
 		o.Forces = []numeric.Force{numeric.EarthZonals(6)}
 	}
-	noise := 1e-6
-	for _, force := range o.Forces {
-		if field, ok := force.(*numeric.Gravity); ok && field != nil && field.Degree() >= 40 {
-			noise = 3e-8
-		}
-	}
 	o.PositionSigma, o.VelocitySigma = cmp.Or(o.PositionSigma, 15), cmp.Or(o.VelocitySigma, 0.1)
-	o.ProcessNoise, o.EmpiricalTime = cmp.Or(o.ProcessNoise, noise), cmp.Or(o.EmpiricalTime, 10*time.Minute)
+	o.ProcessNoise, o.EmpiricalTime = cmp.Or(o.ProcessNoise, o.usualNoise()), cmp.Or(o.EmpiricalTime, 10*time.Minute)
 	o.FalseAlarm, o.Patience = cmp.Or(o.FalseAlarm, 1e-6), cmp.Or(o.Patience, 8)
 	return o, nil
+}
+
+// usualNoise goes by the largest acceleration that the options leave out: the
+// rest of the gravity field; the Sun, the Moon or the pole's motion; tides and drag.
+func (o Options) usualNoise() float64 {
+	var field, sun, moon bool
+	for _, force := range o.Forces {
+		switch force := force.(type) {
+		case *numeric.Gravity:
+			field = force != nil && force.Degree() >= 60
+		case numeric.Sun:
+			sun = true
+		case numeric.Moon:
+			moon = true
+		}
+	}
+	switch _, observed := o.EOP.Span(); {
+	case !field:
+		return 1e-6
+	case o.PositionSigma < 10: // a tight sigma leaves the drift of real fixes to the noise
+		return 2e-8
+	case sun && moon && observed:
+		return 3e-10
+	}
+	return 2e-9
 }

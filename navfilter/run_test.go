@@ -52,7 +52,8 @@ func TestSmootherInBlocksMatchesOneSweep(t *testing.T) {
 				read++
 			}
 		}
-		for range navfilter.Run(t.Context(), counted, options) {
+		for _, err := range navfilter.Run(t.Context(), counted, options) {
+			require.NoError(t, err)
 			break
 		}
 		assert.InDelta(t, 2*options.Lag, read, 1, "it holds two lags and no more")

@@ -1,0 +1,91 @@
+// Pulsar folds photons with a pulsar's timing model, and tests them for pulses.
+//
+//	go run ./examples/pulsar -events ft1.fits -spacecraft ft2.fits -par J0030+0451.par -ephemeris de405.bsp -weights PSRJ0030+0451
+package main
+
+import (
+	"cmp"
+	"context"
+
+	"github.com/apsis/apsis/internal/cli"
+	"github.com/apsis/apsis/navfilter/pulsar"
+	"github.com/apsis/apsis/navfilter/report"
+	"github.com/apsis/apsis/orbit/ephemeris"
+)
+
+func main() { cli.Main("pulsar", run) }
+
+func run(ctx context.Context, app *cli.App) error {
+	var eventPath, spacecraftPath, parPath, ephemerisPath string
+	var reading pulsar.EventOptions
+	var cuts pulsar.Selection
+	seed, bins := 0, 50
+	window, orientation := app.Window(), app.EarthOrientation()
+	app.Path(&eventPath, "events", "photons in a FITS `file` (FT1); simulated if left out")
+	app.Path(&spacecraftPath, "spacecraft", "the spacecraft's FITS `file` (FT2), for photons that are timed there")
+	app.Path(&parPath, "par", "the timing model, a TEMPO2 `file`")
+	app.Path(&ephemerisPath, "ephemeris", "a JPL planetary `file` (SPK), unless all is timed at the barycentre")
+	app.Flags.StringVar(&reading.Weights, "weights", "", "the `column` of the photons' weights")
+	app.Float(&cuts.MinWeight, "min-weight", "the least `weight`", 0, 1e9)
+	app.Float(&cuts.MinEnergyMeV, "min-energy", "the least energy, in `MeV`", 0, 1e12)
+	app.Float(&cuts.MaxEnergyMeV, "max-energy", "the greatest energy, in `MeV`", 0, 1e12)
+	app.Degrees(&cuts.Radius, "radius", "the greatest angle from the pulsar, in `degrees`", 0, 180)
+	app.Degrees(&cuts.MaxZenith, "max-zenith", "the greatest zenith angle, in `degrees`", 0, 180)
+	app.Int(&bins, "bins", "`number` of bins in the report's profile", 2, 1000)
+	app.Int(&seed, "seed", "the `seed` of simulated photons and fixes", 0, 1<<31-1)
+	if err := app.Parse("Give photons their pulse phases, and the weighted H-test. CSV lists the photons; a table or JSON sums them up."); err != nil {
+		return err
+	}
+	if (eventPath == "") != (parPath == "") || eventPath == "" && app.Given("spacecraft", "weights") {
+		return cli.Usagef("real photons need both -events and -par")
+	}
+
+	cuts.Span.Start, cuts.Span.End = window.From, window.To
+	options := pulsar.FoldOptions{Progress: app.Progress("folding")}
+	var err error
+	if options.EOP, err = orientation.Read(cuts.Span); err != nil {
+		return err
+	}
+	if ephemerisPath != "" {
+		if options.Ephemeris, err = ephemeris.ReadSPKFile(ephemerisPath); err != nil {
+			return err
+		}
+	}
+	if eventPath == "" {
+		variants, err := experiment(ctx, app, window, cuts, options, uint64(seed))
+		if err != nil {
+			return err
+		}
+		return show(app, variants[0].Folding, report.PulsarOptions{Bins: bins, Compared: variants})
+	}
+
+	model, err := pulsar.ReadModelFile(parPath)
+	if err != nil {
+		return err
+	}
+	events, err := pulsar.ReadEventsFile(eventPath, reading)
+	if err != nil {
+		return err
+	}
+	app.WarnEach("rows left out", events.Skipped)
+	if spacecraftPath != "" && events.Place != pulsar.AtSpacecraft {
+		app.Warnf("The photons' times are already moved from the spacecraft, so -spacecraft is not used.")
+	} else if spacecraftPath != "" {
+		if options.Spacecraft, err = pulsar.ReadSpacecraftFile(spacecraftPath); err != nil {
+			return err
+		}
+	}
+	cuts.RA, cuts.Dec = model.Position()
+	if events, err = events.Select(cuts); err != nil {
+		return cli.UsageIfInvalid(err)
+	}
+	folding, err := pulsar.Fold(ctx, model, events, options)
+	if folding == nil || len(folding.Pulses) == 0 {
+		return err
+	}
+	app.WarnEach("photons without a phase", folding.Skipped)
+	for _, warning := range folding.Warnings {
+		app.Warnf("%s", warning)
+	}
+	return cmp.Or(show(app, folding, report.PulsarOptions{Bins: bins}), err)
+}

@@ -14,8 +14,7 @@ import (
 
 // A footprint lies between two caps round the point below the satellite. Points in
 // the inner cap are taken in by the run, and those outside the outer one are never
-// looked at. Only the thin ring between gets the exact test. For a mask alone over the
-// rows of a regular grid, the edge has a closed form, and the ring is thinner still.
+// looked at. Only the thin ring between gets the exact test.
 
 // sight is the rule for who sees a satellite.
 type sight struct {
@@ -56,8 +55,8 @@ type coverer struct {
 	antenna  *frames.Matrix // from ITRF; nil without a field
 
 	// Scratch.
-	widths    []width
 	crossings []crossing
+	edges     []rowEdge
 	runs      []run
 	ring      []int32
 	zones     []uint8
@@ -68,7 +67,7 @@ type coverer struct {
 }
 
 func newCoverer(x *index, s sight) *coverer {
-	c := &coverer{index: x, sight: s, widths: make([]width, len(x.bands)), crossings: make([]crossing, len(x.bands))}
+	c := &coverer{index: x, sight: s, crossings: make([]crossing, len(x.bands)), edges: make([]rowEdge, len(x.rows))}
 	c.runs, c.ring = make([]run, len(x.places)+2*len(x.bands)), make([]int32, len(x.places)+rangeSlack)
 	c.lowMask, c.highMask = max(s.mask-x.tilt, -math.Pi/2), min(s.mask+x.tilt, math.Pi/2)
 	c.cosLowMask, c.cosHighMask = math.Cos(c.lowMask), math.Cos(c.highMask)
@@ -124,7 +123,7 @@ func widthStep(hav float64) int {
 // cover returns the places that see a satellite. The next call overwrites them.
 func (c *coverer) cover(position r3.Vec, antenna *frames.Matrix) []run {
 	c.position, c.antenna = position, antenna
-	const rounding = 2e-6
+	const rounding = 2e-6 // several of the index's units of longitude
 	distance := vec.Norm(position)
 	inner, outer := c.caps(distance)
 	inner, outer = inner-c.offMiddle-rounding, outer+c.offMiddle+rounding
@@ -134,18 +133,28 @@ func (c *coverer) cover(position r3.Vec, antenna *frames.Matrix) []run {
 		}
 	}
 	fromAxis := math.Sqrt(position.X*position.X + position.Y*position.Y)
-	lat := math.Atan2(position.Z, fromAxis)
+	lat, lon := math.Atan2(position.Z, fromAxis), wholeLongitude(math.Atan2(position.Y, position.X))
 	first, end := c.bandsBetween(lat-outer, lat+outer)
-	bands := c.bands[first:end]
-	widths := c.widths[:len(bands)]
 	if c.rows != nil && antenna == nil && c.mask >= 0 {
-		c.acrossRows(widths, c.rows[first:end], fromAxis)
-	} else {
-		acrossCaps(widths, bands, position.Z/distance, fromAxis/distance, inner, outer)
+		return c.coverRows(first, end, fromAxis, lon)
 	}
-	crossings, lon := c.crossings[:len(bands)], wholeLongitude(position)
-	for i, w := range widths {
-		b, narrow, wide := &bands[i], max(int(halfWidths[widthStep(w.inner)])-2, 0), min(int(halfWidths[widthStep(w.outer)+1])+2, turn/2) // 2 for rounding
+
+	cosInner, cosOuter := 2.0, -2.0
+	if inner > 0 {
+		_, cosInner = trig.Sincos(inner)
+	}
+	if outer < math.Pi {
+		_, cosOuter = trig.Sincos(outer)
+	}
+	bands := c.bands[first:end]
+	crossings := c.crossings[:len(bands)]
+	sinLat, halfOverCosLat := position.Z/distance, overCos(fromAxis/distance)/2
+	for i := range bands {
+		// The haversines of the longitudes at which the caps' edges cross the band.
+		b := &bands[i]
+		level, scale := sinLat*b.sinLat, halfOverCosLat*b.overCosLat
+		narrow := int(halfWidths[widthStep((level-cosInner)*scale+0.5)])
+		wide := int(halfWidths[widthStep((level-cosOuter)*scale+0.5)+1])
 		crossings[i] = crossing{b.rank(lon-wide, 0), b.rank(lon-narrow, 1), b.rank(lon+narrow, 0), b.rank(lon+wide, 1)}
 	}
 	runs, ring := c.divide(bands, crossings)
@@ -157,43 +166,6 @@ func (c *coverer) cover(position r3.Vec, antenna *frames.Matrix) []run {
 		runs = append(runs, run{i, i + 1})
 	}
 	return runs
-}
-
-// width is how far east and west of the satellite a band is surely in its footprint,
-// and how far it may be, as haversines of longitude.
-type width struct{ inner, outer float64 }
-
-func acrossCaps(widths []width, bands []band, sinLat, cosLat, inner, outer float64) {
-	cosInner, cosOuter := 2.0, -2.0
-	if inner > 0 {
-		_, cosInner = trig.Sincos(inner)
-	}
-	if outer < math.Pi {
-		_, cosOuter = trig.Sincos(outer)
-	}
-	halfOverCosLat := overCos(cosLat) / 2
-	for i := range widths {
-		level, scale := sinLat*bands[i].sinLat, halfOverCosLat*bands[i].overCosLat
-		widths[i] = width{(level-cosInner)*scale + 0.5, (level-cosOuter)*scale + 0.5}
-	}
-}
-
-// acrossRows needs no caps: on a row's own sphere, the mask's edge is a circle.
-func (c *coverer) acrossRows(widths []width, rows []row, fromAxis float64) {
-	cos2, halfOverAxis := 1-c.sinMask*c.sinMask, 0.5/max(fromAxis, 1e-9)
-	rounding := 1 + 1e-9*(fromAxis+math.Abs(c.position.Z)) // m
-	for i := range widths {
-		r := &rows[i]
-		z, radius2 := c.position.Z-r.centreZ, r.radius*r.radius
-		distance2 := fromAxis*fromAxis + z*z
-		if distance2 < radius2 {
-			distance2 = radius2 // under every horizon of the row
-		}
-		// The satellite's reach along a point's vertical, at the edge.
-		edge := r.radius*cos2 + c.sinMask*math.Sqrt(distance2-radius2*cos2)
-		excess, scale := z*r.sinLat-edge, halfOverAxis*r.overCosLat
-		widths[i] = width{(excess-rounding)*scale + 0.5, (excess+rounding)*scale + 0.5}
-	}
 }
 
 // crossing is the ranks at which a band enters the outer cap and the inner, and

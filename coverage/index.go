@@ -19,8 +19,8 @@ const (
 	turn     = 1 << turnBits
 )
 
-func wholeLongitude(v r3.Vec) int {
-	return int(math.Floor(math.Atan2(v.Y, v.X)*(turn/(2*math.Pi)))) & (turn - 1)
+func wholeLongitude(radians float64) int {
+	return int(math.Floor(radians*(turn/(2*math.Pi)))) & (turn - 1)
 }
 
 // index is a grid's points in bands of geocentric latitude, south to north, and by
@@ -62,28 +62,6 @@ type band struct {
 	shift  uint8
 }
 
-// row is points of one latitude and height. Their verticals meet on Earth's axis, so
-// they lie on a sphere round that point, and share its horizons.
-type row struct{ centreZ, radius, sinLat, overCosLat float64 }
-
-// findRows returns nil unless every band is a row.
-func (x *index) findRows(grid Grid, sphere bool) (rows []row) {
-	for _, b := range x.bands {
-		site := grid[x.inGrid[b.first]].Site
-		if slices.ContainsFunc(x.inGrid[b.first:][:b.count], func(i int32) bool { return grid[i].Lat != site.Lat || grid[i].Height != site.Height }) {
-			return nil
-		}
-		sin, cos := math.Sincos(float64(site.Lat))
-		radius := frames.EarthRadius
-		if !sphere {
-			radius /= math.Sqrt(1 - frames.EarthFlattening*(2-frames.EarthFlattening)*sin*sin)
-		}
-		radius += site.Height
-		rows = append(rows, row{x.places[b.first].position.Z - radius*sin, radius, sin, overCos(cos)})
-	}
-	return rows
-}
-
 // overCos is finite at the poles too.
 func overCos(cos float64) float64 { return 1 / max(cos, 1e-14) }
 
@@ -99,7 +77,7 @@ func newIndex(grid Grid, sphere bool) *index {
 	for i, p := range grid {
 		places[i] = placeOf(p.Site, sphere)
 		r := places[i].position
-		order[i] = sorted{math.Atan2(r.Z, math.Sqrt(r.X*r.X+r.Y*r.Y)), int32(wholeLongitude(r)), int32(i)}
+		order[i] = sorted{math.Atan2(r.Z, math.Sqrt(r.X*r.X+r.Y*r.Y)), int32(wholeLongitude(float64(p.Lon))), int32(i)}
 		x.lowest, x.highest = min(x.lowest, vec.Norm(r)), max(x.highest, vec.Norm(r))
 		x.tilt = max(x.tilt, vec.Distance(vec.Unit(r), places[i].up))
 		x.centre = r3.Add(x.centre, places[i].up)

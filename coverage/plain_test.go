@@ -65,7 +65,7 @@ func drawView(t *rapid.T) (options coverage.Options, law attitude.Nadir) {
 	options.Mask = rapid.SampledFrom([]frames.Angle{0, 5 * degree, drawAngle(t, "mask", 0, 89)}).Draw(t, "mask")
 	x, y := drawAngle(t, "x", 1, rapid.SampledFrom([]float64{15, 89}).Draw(t, "widest")), drawAngle(t, "y", 1, 60)
 	options.Antenna.Field = rapid.SampledFrom([]attitude.FieldOfView{
-		attitude.Conical{HalfAngle: x}, nil, attitude.Elliptical{HalfX: x, HalfY: y}, attitude.Rectangular{HalfX: x, HalfY: y},
+		attitude.Conical{HalfAngle: x}, nil, nil, attitude.Elliptical{HalfX: x, HalfY: y}, attitude.Rectangular{HalfX: x, HalfY: y},
 	}).Draw(t, "field")
 	if rapid.Bool().Draw(t, "tilted") {
 		options.Antenna.Mount = attitude.Euler{Roll: drawAngle(t, "roll", -8, 8)}.Quaternion()

@@ -93,15 +93,30 @@ func TicksEvery(step float64) plot.TickerFunc {
 // LogY makes the vertical axis logarithmic. Call it before adding series, which
 // then leave out values that are not positive.
 func (c *Chart) LogY() {
-	c.logY, c.Y.Scale = true, plot.LogScale{}
+	c.logY, c.Y.Scale = true, logScale{}
 	c.Y.Tick.Marker = plot.TickerFunc(func(low, high float64) (ticks []plot.Tick) {
 		first, last := math.Round(math.Log10(low)), math.Round(math.Log10(high))
 		for power := first; power <= last; power += math.Ceil((last - first + 1) / 10) {
 			value := math.Pow10(int(power))
-			ticks = append(ticks, plot.Tick{Value: value, Label: strconv.FormatFloat(value, 'g', 7, 64)})
+			label := strconv.FormatFloat(value, 'f', -1, 64)
+			if first < -4 || last > 6 {
+				label = fmt.Sprint("1e", int(power))
+			}
+			ticks = append(ticks, plot.Tick{Value: value, Label: label})
 		}
 		return ticks
 	})
+}
+
+// logScale keeps gonum from leaving a blank band above a logarithmic axis: it
+// makes room for the label at the mean of the axis's ends, which is near the top.
+type logScale struct{ plot.LogScale }
+
+func (s logScale) Normalize(low, high, x float64) float64 {
+	if x == (low+high)/2 {
+		return 0.5
+	}
+	return s.LogScale.Normalize(low, high, x)
 }
 
 // Key adds an entry to the legend, unless the label is empty.

@@ -3,8 +3,6 @@ package report
 import (
 	"slices"
 
-	"gonum.org/v1/plot"
-
 	"github.com/apsis/apsis/internal/page"
 	"github.com/apsis/apsis/internal/vec"
 	"github.com/apsis/apsis/orbit/formation"
@@ -22,23 +20,11 @@ var quantities = []quantity{
 	{"relative position", "m", 1e-3, true}, {"relative velocity", "m/s", 1e-6, true},
 }
 
-// logScale keeps gonum from leaving a blank band above a logarithmic axis: it
-// makes room for the label at the mean of the axis's ends, which is near the top.
-type logScale struct{ plot.LogScale }
-
-func (s logScale) Normalize(low, high, x float64) float64 {
-	if x == (low+high)/2 {
-		return 0.5
-	}
-	return s.LogScale.Normalize(low, high, x)
-}
-
 // differenceChart shows the greatest difference so far. The difference itself
 // swings through decades in every orbit, which would hide all but one line.
 func (r *builder) differenceChart(name, heading string, q quantity, cases []formation.Case, pick func(*formation.Case) formation.Divergence) *page.Chart {
 	chart := page.NewChart(name, heading, daysLabel, "Largest difference so far ("+q.unit+")")
 	chart.LogY()
-	chart.Y.Scale = logScale{}
 	for i := range cases {
 		divergence := pick(&cases[i])
 		series := divergence.Leader

@@ -45,6 +45,9 @@ func TestStepFillsAnOutageInTheInputsFrameAndScale(t *testing.T) {
 }
 
 func TestBuiltInScenario(t *testing.T) {
+	if testing.Short() {
+		t.Skip("the report's study of sampling intervals takes seconds")
+	}
 	dir := t.TempDir()
 	outcome := clitest.Run(t, run, "-format", "json", "-out", dir)
 	require.Zero(t, outcome.Status, outcome.Stderr)

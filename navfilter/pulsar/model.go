@@ -54,7 +54,7 @@ func ReadModel(r io.Reader) (*Model, error) {
 	m.orbit = readBinary(f)
 	m.reference = readReference(f, m.spin.epoch)
 	if start, finish := f.number("START"), f.number("FINISH"); 0 < start && start < finish {
-		m.valid = frames.Span{Start: epoch{rest: start * day}.on(frames.TT), End: epoch{rest: finish * day}.on(frames.TT)}
+		m.valid = frames.Span{Start: epoch{whole: start * day}.on(frames.TT), End: epoch{whole: finish * day}.on(frames.TT)}
 	}
 	if err := f.finish(); err != nil {
 		return nil, err

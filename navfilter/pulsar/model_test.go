@@ -92,6 +92,12 @@ func TestTCBRunsFaster(t *testing.T) {
 	assert.Contains(t, foldAt(t, par, pulsar.AtBarycentre, pulsar.FoldOptions{}, 0).Warnings[0], "UNITS TDB")
 }
 
+func TestPhotonsOutsideTheFitAreCounted(t *testing.T) {
+	folding := foldAt(t, slow+"START 57000.25\nFINISH 57001", pulsar.AtBarycentre, pulsar.FoldOptions{}, 21000, 22000, 86000, 87000, 88000)
+	require.Len(t, folding.Warnings, 1)
+	assert.Regexp(t, "^3 photons .* 2014-12-09T05:58:52", folding.Warnings[0])
+}
+
 func TestTermsOfThePhase(t *testing.T) {
 	const day = 86400.0
 	for extra, want := range map[string]float64{

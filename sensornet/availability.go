@@ -51,7 +51,7 @@ func randomStream(seed uint64, purpose ...any) *rand.Rand {
 }
 
 // between returns the spells between the outages, up to an end in seconds.
-func (o Outages) between(random *rand.Rand, end float64) (clear []track.Interval) {
+func (o Outages) between(random *rand.Rand, end float64) (spells []track.Interval) {
 	if o.Share == 0 {
 		return []track.Interval{{End: end}}
 	}
@@ -61,9 +61,9 @@ func (o Outages) between(random *rand.Rand, end float64) (clear []track.Interval
 	}
 	for t < end && o.Share < 1 {
 		next := t + outage*(1-o.Share)/o.Share*random.ExpFloat64()
-		clear, t = append(clear, track.Interval{Start: t, End: min(next, end)}), next+outage*random.ExpFloat64()
+		spells, t = append(spells, track.Interval{Start: t, End: min(next, end)}), next+outage*random.ExpFloat64()
 	}
-	return clear
+	return spells
 }
 
 func shifts(hours []Hours, span frames.Span) (merged []track.Interval) {
@@ -94,9 +94,9 @@ func shifts(hours []Hours, span frames.Span) (merged []track.Interval) {
 // working returns the times at which a sensor is on shift, in order and under a clear sky.
 func (s *Sensor) working(span frames.Span, seed uint64) []track.Interval {
 	end, site := span.Duration().Seconds(), s.Receiver.Site
-	clear := s.Weather.between(randomStream(seed, "weather", float64(site.Lat), float64(site.Lon)), end)
+	cloudless := s.Weather.between(randomStream(seed, "weather", float64(site.Lat), float64(site.Lon)), end)
 	sound := s.Downtime.between(randomStream(seed, "downtime", s.Name), end)
-	return intersect(nil, intersect(nil, shifts(s.Hours, span), clear), sound)
+	return intersect(nil, intersect(nil, shifts(s.Hours, span), cloudless), sound)
 }
 
 // intersect appends what two ordered lists of intervals share.

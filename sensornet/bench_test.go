@@ -109,14 +109,14 @@ func BenchmarkEndToEnd(b *testing.B) {
 	}
 }
 
-// BenchmarkStream finds the passes of all ten sensors, and keeps a catalogue with the survey
+// BenchmarkStream finds a day of passes of all ten sensors, and keeps a catalogue with the survey
 // ones, without ever holding the population.
 func BenchmarkStream(b *testing.B) {
 	for _, count := range []int{50_000, 500_000} {
 		b.Run(fmt.Sprint(count), func(b *testing.B) {
 			measure(b, func() {
 				passes, catalogued := 0, 0
-				for part, err := range sensornet.Stream(b.Context(), synthetic.Scenario(0, threeDays), synthetic.Objects(count), sensornet.PassOptions{}) {
+				for part, err := range sensornet.Stream(b.Context(), synthetic.Scenario(0, 24*time.Hour), synthetic.Objects(count), sensornet.PassOptions{}) {
 					require.NoError(b, err)
 					passes += len(part.Passes)
 					catalogued += build(b, part, nil, sensornet.CatalogOptions{Sensors: surveySensors}).Count(part.Span.End)

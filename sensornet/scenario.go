@@ -13,8 +13,10 @@ import (
 )
 
 const (
-	maxSpan    = 366 * day
-	maxSensors = 1000
+	maxSpan      = 366 * day
+	maxSensors   = 1000
+	maxPasses    = 50_000_000
+	maxSubPasses = 1_000_000 // of a sensor, end to end
 )
 
 // Scenario is a network, a population and a time. Results share its slices and its map,
@@ -84,6 +86,9 @@ func (s *Scenario) checkSetting() error {
 	for i, sensor := range s.Sensors {
 		if problems = append(problems, sensor.Validate()); s.sensorNamed(sensor.Name) != i {
 			problems = append(problems, fault.Invalid("two sensors are named %q", sensor.Name))
+		}
+		if sensor.SubPass > 0 && s.Span.Duration()/sensor.SubPass > maxSubPasses {
+			problems = append(problems, fault.Limit("sensor %q: the span is more than a million sub-passes long", sensor.Name))
 		}
 	}
 	return errors.Join(problems...)

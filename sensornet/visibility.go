@@ -5,6 +5,7 @@ import (
 	"iter"
 	"reflect"
 	"slices"
+	"sync/atomic"
 
 	"github.com/apsis/apsis/frames"
 	"github.com/apsis/apsis/internal/fault"
@@ -63,6 +64,7 @@ func findPasses(ctx context.Context, scenario Scenario, options PassOptions) (*V
 	for i := range searchers {
 		searchers[i] = newSearcher(&scenario, watches)
 	}
+	var count atomic.Int64
 	err = parallel.Each(ctx, len(outcomes), options.Workers, options.Progress, func(worker, i int) error {
 		found, object := &outcomes[i], scenario.Objects[i]
 		if object.Propagator == nil {
@@ -71,14 +73,16 @@ func findPasses(ctx context.Context, scenario Scenario, options PassOptions) (*V
 			found.passes, found.err = searchers[worker].search(ctx, object)
 			found.elements = osculating(object.Propagator, &scenario)
 		}
+		if count.Add(int64(len(found.passes))) > maxPasses {
+			return fault.Limit("more than %d passes; use longer sub-passes, or stream the population", maxPasses)
+		}
 		found.done = ctx.Err() == nil
 		return ctx.Err()
 	})
-	count := 0
-	for i := range outcomes {
-		count += len(outcomes[i].passes)
+	if count.Load() > maxPasses {
+		return nil, err
 	}
-	v.Passes = make([]schedule.Pass, 0, count)
+	v.Passes = make([]schedule.Pass, 0, count.Load())
 	for i, object := range scenario.Objects {
 		if found := &outcomes[i]; found.done {
 			v.Objects, v.Orbits, v.Passes = append(v.Objects, object), append(v.Orbits, found.elements), append(v.Passes, found.passes...)

@@ -26,7 +26,7 @@ const (
 
 func (w *writer) network() {
 	w.Section("Network")
-	sensors := page.Table{Header: []string{"Sensor", "Kind", "Mode", "Latitude (deg)", "Longitude (deg)", "Passes", "Objects seen"}}
+	sensors := page.Table{Header: []string{"Sensor", "Kind", "Mode", "Latitude (deg)", "Longitude (deg)", "Whole passes", "Objects seen"}}
 	for i, s := range w.run.Sensors {
 		kind, mode, passes := s.Kind.String(), "tracking", 0
 		if s.Transmitter != nil {

@@ -1,6 +1,7 @@
 package schedule
 
 import (
+	"math"
 	"slices"
 	"sort"
 	"time"
@@ -8,17 +9,17 @@ import (
 
 // pathFinder is the memory of a search for one sensor's best sequence of passes.
 type pathFinder struct {
-	best  []float64 // of a path that ends in each node of the window; 0 if there is none
-	back  []int32   // the node before on that path, or -1
+	back  []int32 // for each node of the window, the one before on its best path, or -1
 	ended []ending
 	path  []int
 }
 
-// ending is a path that is over, with the best of those that were over by then.
+// ending is the best path that ends in a node, with the records of all that end by then.
 type ending struct {
 	end          time.Duration
-	best, record float64
 	node, holder int32
+	best, record float64
+	runnerUp     float64 // the record among the other objects than the holder's
 }
 
 // window is the nodes of a lane from first up to last.
@@ -35,44 +36,68 @@ func (e *editor) longestPath(w window, weights []float64, s plan) (path []int, w
 		return nil, 0
 	}
 	f, size := &e.paths, w.last-w.first
-	f.best, f.back, f.ended = slices.Grow(f.best[:0], size)[:size], slices.Grow(f.back[:0], size)[:size], f.ended[:0]
-	byEnd := w.lane.byEnd
+	f.back, f.ended = slices.Grow(f.back[:0], size)[:size], append(f.ended[:0], ending{end: math.MinInt64, node: -1, holder: -1})
+	byEnd, latest := w.lane.byEnd, e.nodes[w.last-1].start+w.lane.longest
 	byEnd = byEnd[sort.Search(len(byEnd), func(k int) bool { return e.nodes[byEnd[k]].end > e.nodes[w.first].start }):]
-	tail := int32(-1)
-	for i := w.first; i < w.last; i++ {
-		f.best[i-w.first] = 0
-		if weights[i] <= 0 || s != nil && !e.fits(s, i) {
+	aSlewAgo := 0
+	for _, node := range byEnd {
+		i, n := int(node), &e.nodes[node]
+		if n.end > latest {
+			break
+		}
+		if i < w.first || i >= w.last || weights[i] <= 0 {
 			continue
 		}
-		for ; e.nodes[byEnd[0]].end <= e.nodes[i].start; byEnd = byEnd[1:] { // node i itself stops this
-			if j := int(byEnd[0]); j >= w.first && f.best[j-w.first] > 0 {
-				f.retire(ending{e.nodes[j].end, f.best[j-w.first], f.best[j-w.first], int32(j), int32(j)})
-			}
+		// Whatever can follow this node can follow one of the two best paths that ended a
+		// slew earlier. To drop it unless it beats them keeps a crowded sky cheap.
+		for aSlewAgo+1 < len(f.ended) && f.ended[aSlewAgo+1].end <= n.end-w.lane.slew {
+			aSlewAgo++
 		}
-		before, sum := e.bestBefore(w, i, s != nil)
-		if f.best[i-w.first], f.back[i-w.first] = sum+weights[i], before; sum+weights[i] > weight {
-			tail, weight = int32(i), sum+weights[i]
+		toBeat, over := f.ended[aSlewAgo].runnerUp-weights[i], f.endedBy(n.start)
+		if over[len(over)-1].record <= toBeat || s != nil && !e.fits(s, i) {
+			continue
+		}
+		if before, sum := e.bestBefore(w, over, i, toBeat, s != nil); sum > toBeat {
+			f.back[i-w.first] = before
+			e.retire(node, sum+weights[i])
 		}
 	}
-	for f.path = f.path[:0]; tail >= 0; tail = f.back[int(tail)-w.first] {
+	last := f.ended[len(f.ended)-1]
+	f.path = f.path[:0]
+	for tail := last.holder; tail >= 0; tail = f.back[int(tail)-w.first] {
 		f.path = append(f.path, int(tail))
 	}
-	return f.path, weight
+	return f.path, last.record
 }
 
-func (f *pathFinder) retire(path ending) {
-	if n := len(f.ended) - 1; n >= 0 && f.ended[n].record >= path.best {
-		path.record, path.holder = f.ended[n].record, f.ended[n].holder
+// endedBy always has the empty path, which comes first.
+func (f *pathFinder) endedBy(t time.Duration) []ending {
+	reach := 1 // the answer is near the end
+	for reach < len(f.ended) && f.ended[len(f.ended)-reach].end > t {
+		reach *= 4
 	}
-	f.ended = append(f.ended, path)
+	from := max(len(f.ended)-reach, 0)
+	return f.ended[:from+sort.Search(len(f.ended)-from, func(k int) bool { return f.ended[from+k].end > t })]
 }
 
-// bestBefore returns the best finished path from which the sensor can go on to node i.
-func (e *editor) bestBefore(w window, i int, revisits bool) (before int32, sum float64) {
+func (e *editor) retire(node int32, best float64) {
+	path := e.paths.ended[len(e.paths.ended)-1]
+	if path.holder >= 0 && e.nodes[path.holder].object != e.nodes[node].object {
+		path.runnerUp = max(path.runnerUp, min(best, path.record))
+	}
+	if path.end, path.node, path.best = e.nodes[node].end, node, best; best > path.record {
+		path.holder, path.record = node, best
+	}
+	e.paths.ended = append(e.paths.ended, path)
+}
+
+// bestBefore returns the best of the ended paths from which the sensor can go on to node i,
+// if it is worth more than floor.
+func (e *editor) bestBefore(w window, ended []ending, i int, floor float64, revisits bool) (before int32, sum float64) {
 	const patience = 8 // paths share their past, so after a few refusals the rest refuse too
-	ended, anyTime := e.paths.ended, e.nodes[i].start-w.lane.slew
-	before = -1
-	for k, refused := len(ended)-1, 0; k >= 0 && ended[k].record > sum && refused < patience; k-- {
+	anyTime := e.nodes[i].start - w.lane.slew
+	before, sum = -1, max(floor, 0)
+	for k, refused := len(ended)-1, 0; ended[k].record > sum && refused < patience; k-- {
 		path := &ended[k]
 		if path.end <= anyTime && !revisits && !e.repeats(path.holder, i) {
 			return path.holder, path.record

@@ -132,11 +132,10 @@ func (e *editor) refill(s plan, random *rand.Rand) {
 }
 
 // exchange adds each pass that is worth more than those it pushes out.
-func (e *editor) exchange(s plan) (changed bool) {
+func (e *editor) exchange(s plan) {
 	for i, score := range e.scores {
-		changed = e.displace(s, i, score*(1-1e-12)) || changed
+		e.displace(s, i, score*(1-1e-12))
 	}
-	return changed
 }
 
 // inOrder offers every node that fits, in the order of compare, to accept.

@@ -63,7 +63,7 @@ func open(tb testing.TB, path string) *store.Store {
 func assertSame(t *testing.T, want, got sensornet.Run) {
 	t.Helper()
 	assert.Equal(t, fmt.Sprint(want.Skipped), fmt.Sprint(got.Skipped))
-	comparable := func(run sensornet.Run) (sensornet.Run, []any) {
+	plain := func(run sensornet.Run) (sensornet.Run, []any) {
 		v := *run.Visibility
 		var objects []any
 		for _, o := range v.Objects {
@@ -72,8 +72,8 @@ func assertSame(t *testing.T, want, got sensornet.Run) {
 		v.Objects, v.Skipped, run.Visibility = nil, nil, &v
 		return run, objects
 	}
-	wantRest, wantObjects := comparable(want)
-	gotRest, gotObjects := comparable(got)
+	wantRest, wantObjects := plain(want)
+	gotRest, gotObjects := plain(got)
 	assert.Equal(t, wantObjects, gotObjects)
 	assert.Equal(t, wantRest, gotRest)
 }

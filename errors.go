@@ -16,6 +16,8 @@ var (
 	ErrLimit = errors.New("limit exceeded")
 	// ErrNotFound marks a look-up without a result.
 	ErrNotFound = errors.New("not found")
+	// ErrNotCovered marks a time that a table or model has no data for.
+	ErrNotCovered = errors.New("not covered")
 )
 
 // ParseError says where a file is wrong. Parts that are unknown or do not

@@ -122,7 +122,7 @@ func TestTelemetryInEveryForm(t *testing.T) {
 		require.NoError(t, err, name)
 		assertSameRotation(t, want, got, 1e-12)
 		_, err = law.Attitude(frames.State{Time: epoch.AddSeconds(91)})
-		assert.ErrorIs(t, err, apsis.ErrNotFound, name)
+		assert.ErrorIs(t, err, apsis.ErrNotCovered, name)
 	}
 }
 
@@ -164,7 +164,7 @@ func TestTheStandardsExamples(t *testing.T) {
 		require.NoError(t, err)
 		assert.InDelta(t, 83.6, attitude.QuaternionOf(body).AngleTo(attitude.Quaternion{}).Degrees(), 0.1)
 		_, err = at(name, "1996-12-05T00:00:00")
-		require.ErrorIs(t, err, apsis.ErrNotFound)
+		require.ErrorIs(t, err, apsis.ErrNotCovered)
 	}
 	for _, name := range []string{"AEMExample03.txt", "AEMExample03.xml"} {
 		body, err := at(name, "2006-090T05:00:00.5")

@@ -61,7 +61,7 @@ func (f *MagneticField) blend(t frames.Time) (snapshots [][]gauss, weights [maxK
 	}
 	year, last := decimalYear(t), len(f.years)-1
 	if year < f.years[0] || year > f.years[last] {
-		return nil, weights, fmt.Errorf("magnetic field %w for %v: the model runs from %g to %g; read another from an SHC file", apsis.ErrNotFound, t, f.years[0], f.years[last])
+		return nil, weights, fmt.Errorf("magnetic field %w for %v: the model runs from %g to %g; read another from an SHC file", apsis.ErrNotCovered, t, f.years[0], f.years[last])
 	}
 	first := max(sort.SearchFloat64s(f.years, year)-1, 0) / (f.knots - 1) * (f.knots - 1)
 	years := f.years[first : first+f.knots]
@@ -77,7 +77,7 @@ func (f *MagneticField) blend(t frames.Time) (snapshots [][]gauss, weights [maxK
 }
 
 // At returns the field in tesla at a state's place and time, in the state's frame.
-// Outside the model's years it gives apsis.ErrNotFound; a model of one epoch is taken
+// Outside the model's years it gives apsis.ErrNotCovered; a model of one epoch is taken
 // as constant. Beyond a few Earth radii, currents in space that it lacks add tens of nT.
 func (f *MagneticField) At(state frames.State, eop frames.EOP) (r3.Vec, error) {
 	if err := state.Validate(); err != nil {

@@ -43,7 +43,7 @@ func TestIGRFAgreesWithTheWorldMagneticModel(t *testing.T) {
 		assert.Less(t, off, 30.0)
 	}
 	_, err := attitude.IGRF().At(frames.State{Time: newYear(2020), Position: r3.Vec{X: 7e6}}, frames.EOP{})
-	assert.ErrorIs(t, err, apsis.ErrNotFound)
+	assert.ErrorIs(t, err, apsis.ErrNotCovered)
 	_, err = attitude.IGRF().At(frames.State{Time: newYear(2026)}, frames.EOP{})
 	assert.ErrorIs(t, err, apsis.ErrInvalid)
 }

@@ -33,7 +33,7 @@ type TelemetryOptions struct {
 }
 
 // Telemetry is a [Law] that interpolates recorded attitudes. Before the first,
-// after the last and in a gap it gives apsis.ErrNotFound.
+// after the last and in a gap it gives apsis.ErrNotCovered.
 type Telemetry struct{ segments []segment }
 
 type segment struct {
@@ -121,7 +121,7 @@ func (t *Telemetry) Attitude(state frames.State) (frames.Matrix, error) {
 	if !t.Span().Contains(state.Time) {
 		where = "outside"
 	}
-	return frames.Matrix{}, fmt.Errorf("attitude %w: %v is %s the telemetry, %v", apsis.ErrNotFound, state.Time, where, t.Span())
+	return frames.Matrix{}, fmt.Errorf("attitude %w: %v is %s the telemetry, %v", apsis.ErrNotCovered, state.Time, where, t.Span())
 }
 
 func (s *segment) at(t frames.Time) (Quaternion, bool) {

@@ -138,7 +138,7 @@ func TestApproachIsInThePrimarysAxes(t *testing.T) {
 
 func TestApproachesUpToAFailureAreKept(t *testing.T) {
 	lasting, span := approachObject(t, 1, orbit.Elements{SemiMajorAxis: 7e6}), approachEpoch.Add(-300*time.Second).For(time.Hour)
-	falling := orbit.Object{Number: 2, Propagator: mortal{approachObject(t, 2, orbit.Elements{SemiMajorAxis: 7e6, Inclination: 1}).Propagator, approachEpoch.Add(time.Second)}}
+	falling := orbit.Object{Number: 2, Propagator: reference.Mortal(approachObject(t, 2, orbit.Elements{SemiMajorAxis: 7e6, Inclination: 1}).Propagator, approachEpoch.Add(time.Second))}
 	for _, pair := range [][]orbit.Object{{lasting, falling}, {falling, lasting}} {
 		found, errs := allApproaches(t.Context(), pair[0], pair[1:], span, orbit.ApproachOptions{})
 		assert.Len(t, found, 1)

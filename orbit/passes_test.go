@@ -241,24 +241,11 @@ func TestAPassOfAFewMillisecondsIsFound(t *testing.T) {
 	}
 }
 
-// mortal has no state after its end.
-type mortal struct {
-	orbit.Propagator
-	end frames.Time
-}
-
-func (m mortal) StateAt(t frames.Time) (frames.State, error) {
-	if t.After(m.end) {
-		return frames.State{}, orbit.ErrDecayed
-	}
-	return m.Propagator.StateAt(t)
-}
-
 func TestOneDecayDoesNotSinkThePopulation(t *testing.T) {
 	p, day := lowOrbit(t), epoch.For(24*time.Hour)
 	whole, err := orbit.Passes(t.Context(), p, madrid, day, orbit.PassOptions{})
 	require.NoError(t, err)
-	objects := []orbit.Object{{Number: 1, Propagator: mortal{p, whole[1].Peak.Time}}, {Number: 2}, {Number: 3, Propagator: p}}
+	objects := []orbit.Object{{Number: 1, Propagator: reference.Mortal(p, whole[1].Peak.Time)}, {Number: 2}, {Number: 3, Propagator: p}}
 	for _, workers := range []int{1, 3} {
 		passes, failed := map[int][]orbit.Pass{}, []int{}
 		for found, err := range orbit.AllPasses(t.Context(), objects, madrid, day, orbit.PassOptions{Workers: workers}) {

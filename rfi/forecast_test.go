@@ -199,11 +199,12 @@ func TestSameResultHoweverTheWorkIsSplit(t *testing.T) {
 	smos, sets := invented(t, 400)
 	span, objects := epoch.For(24*time.Hour), objectsOf(sets)
 	whole := forecast(t, smos, span, objects, rfi.Options{Workers: 1})
-	merged := forecast(t, smos, span, objects[150:], rfi.Options{Workers: 3})
-	require.NoError(t, merged.Merge(forecast(t, smos, span, objects[:150], rfi.Options{})))
+	merged, err := rfi.Merge(forecast(t, smos, span, objects[150:], rfi.Options{Workers: 3}), forecast(t, smos, span, objects[:150], rfi.Options{}))
+	require.NoError(t, err)
 	assert.Equal(t, whole.Passes, merged.Passes)
 	assert.Equal(t, []int{400, 400}, []int{merged.Objects, merged.Screened})
-	require.Error(t, merged.Merge(forecast(t, smos, epoch.For(time.Hour), nil, rfi.Options{})))
+	_, err = rfi.Merge(merged, forecast(t, smos, epoch.For(time.Hour), nil, rfi.Options{}))
+	require.Error(t, err)
 
 	ctx, cancel := context.WithCancel(t.Context())
 	defer cancel()
@@ -231,24 +232,12 @@ func firstEvent(t *testing.T) (rfi.Victim, tle.Set, rfi.Pass, rfi.Event) {
 	return rfi.Victim{}, tle.Set{}, rfi.Pass{}, rfi.Event{}
 }
 
-type mortal struct {
-	orbit.Propagator
-	end frames.Time
-}
-
-func (m mortal) StateAt(t frames.Time) (frames.State, error) {
-	if t.After(m.end) {
-		return frames.State{}, orbit.ErrDecayed
-	}
-	return m.Propagator.StateAt(t)
-}
-
 func TestPlannedPassesFailuresAndOldElements(t *testing.T) {
 	smos, set, pass, event := firstEvent(t)
 	object := objectsOf([]tle.Set{set})[0]
 	planned := frames.Span{Start: event.Closest, End: pass.End}
 	result := forecast(t, smos, epoch.For(24*time.Hour), []orbit.Object{
-		object, {Number: 7000, Propagator: mortal{object.Propagator, event.End.AddSeconds(1)}}, {Number: 7001},
+		object, {Number: 7000, Propagator: reference.Mortal(object.Propagator, event.End.AddSeconds(1))}, {Number: 7001},
 	}, rfi.Options{Passes: []frames.Span{planned, epoch.Add(-time.Hour).For(time.Minute)}, MaxElementAge: 4 * 24 * time.Hour})
 
 	require.Len(t, result.Passes, 1)
@@ -261,7 +250,7 @@ func TestPlannedPassesFailuresAndOldElements(t *testing.T) {
 	require.ErrorIs(t, result.Skipped[0], orbit.ErrDecayed)
 	assert.Equal(t, []rfi.OldElements{{Number: set.Number, Age: pass.End.Sub(set.Epoch)}}, result.Old)
 
-	smos.Propagator = mortal{smos.Propagator, epoch.Add(time.Hour)}
+	smos.Propagator = reference.Mortal(smos.Propagator, epoch.Add(time.Hour))
 	_, err := rfi.Forecast(t.Context(), smos, rfi.Svalbard(), epoch.For(24*time.Hour), nil, rfi.Options{})
 	assert.ErrorIs(t, err, orbit.ErrDecayed)
 }

@@ -106,22 +106,28 @@ func (r *Result) Events() (events []Event) {
 	return events
 }
 
-// Merge adds a forecast of the same passes against other objects, so that a
+// Merge joins forecasts of the same passes against different objects, so that a
 // population can be split between machines.
-func (r *Result) Merge(other *Result) error {
-	if other == nil || r.Victim.Number != other.Victim.Number || r.Station != other.Station ||
-		r.Options.MaxSeparation != other.Options.MaxSeparation || r.Options.MinSeparation != other.Options.MinSeparation ||
-		!slices.EqualFunc(r.Passes, other.Passes, func(a, b Pass) bool { return a.Span == b.Span }) {
-		return fault.Invalid("forecasts of different victims, stations, limits or passes cannot be merged")
+func Merge(parts ...*Result) (*Result, error) {
+	if len(parts) == 0 || slices.Contains(parts, nil) {
+		return nil, fault.Invalid("no forecast to merge, or a nil one")
 	}
-	for i, pass := range other.Passes {
-		r.Passes[i].Events = append(r.Passes[i].Events, pass.Events...)
-		r.Passes[i].NearMisses = append(r.Passes[i].NearMisses, pass.NearMisses...)
+	first := parts[0]
+	r := &Result{Victim: first.Victim, Station: first.Station, Span: first.Span, Options: first.Options, Passes: make([]Pass, len(first.Passes))}
+	for _, part := range parts {
+		if r.Victim.Number != part.Victim.Number || r.Station != part.Station ||
+			r.Options.MaxSeparation != part.Options.MaxSeparation || r.Options.MinSeparation != part.Options.MinSeparation ||
+			!slices.EqualFunc(first.Passes, part.Passes, func(a, b Pass) bool { return a.Span == b.Span }) {
+			return nil, fault.Invalid("forecasts of different victims, stations, limits or passes cannot be merged")
+		}
+		for i, pass := range part.Passes {
+			r.Passes[i] = Pass{pass.Span, append(r.Passes[i].Events, pass.Events...), append(r.Passes[i].NearMisses, pass.NearMisses...)}
+		}
+		r.Objects, r.Screened, r.OutOfBand = r.Objects+part.Objects, r.Screened+part.Screened, r.OutOfBand+part.OutOfBand
+		r.Skipped, r.Old = append(r.Skipped, part.Skipped...), append(r.Old, part.Old...)
 	}
-	r.Objects, r.Screened, r.OutOfBand = r.Objects+other.Objects, r.Screened+other.Screened, r.OutOfBand+other.OutOfBand
-	r.Skipped, r.Old = append(r.Skipped, other.Skipped...), append(r.Old, other.Old...)
 	r.order()
-	return nil
+	return r, nil
 }
 
 func (r *Result) order() {

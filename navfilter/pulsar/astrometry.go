@@ -1,6 +1,7 @@
 package pulsar
 
 import (
+	"errors"
 	"math"
 	"strings"
 
@@ -32,7 +33,7 @@ func readAstrometry(f *parFile, spinEpoch epoch) astrometry {
 		longitude, latitude = f.within("ELONG", -360, 360), f.within("ELAT", -90, 90)
 		eastward, northward = f.number("PMELONG"), f.number("PMELAT")
 		if tilt = obliquities[ecliptic] * float64(frames.Arcsecond); tilt == 0 {
-			f.failf("ECL", "%s is %w", text.Quote(ecliptic), ErrUnsupported)
+			f.failf("ECL", "%s: %w", text.Quote(ecliptic), errors.ErrUnsupported)
 		}
 	} else {
 		f.require("RAJ", "DECJ")

@@ -1,6 +1,7 @@
 package pulsar
 
 import (
+	"errors"
 	"math"
 	"strings"
 
@@ -61,7 +62,7 @@ func readBinary(f *parFile) binary {
 		m.advance = f.number("OMDOT") * float64(frames.Degree) / year / (2 * math.Pi * m.frequencies[0])
 		return m
 	}
-	f.failf("BINARY", "model %s is %w: only ELL1 and DD are", text.Quote(kind), ErrUnsupported)
+	f.failf("BINARY", "model %s: %w: use ELL1 or DD", text.Quote(kind), errors.ErrUnsupported)
 	return nil
 }
 

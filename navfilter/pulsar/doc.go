@@ -21,7 +21,7 @@
 //     on, DMEPOCH, DMX, FDn and NE_SW
 //
 // What describes a fit or its noise is passed over. Anything else is an
-// [ErrUnsupported].
+// [errors.ErrUnsupported].
 //
 // # Accuracy
 //

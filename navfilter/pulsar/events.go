@@ -70,7 +70,7 @@ func ReadEvents(r io.Reader, options EventOptions) (*Events, error) {
 	case place == "GEOCENTRIC":
 		events.Place = AtGeocentre
 	case place != "LOCAL" && place != "" || clock.scale == frames.TDB:
-		return nil, &apsis.ParseError{Field: "TIMEREF", Err: fmt.Errorf("%s in %v is %w", text.Quote(place), clock.scale, ErrUnsupported)}
+		return nil, &apsis.ParseError{Field: "TIMEREF", Err: fmt.Errorf("%s in %v: %w", text.Quote(place), clock.scale, errors.ErrUnsupported)}
 	}
 
 	times, err := table.Column("TIME", 1)
@@ -154,7 +154,7 @@ func readClock(header fits.Header) (clock missionClock, err error) {
 		return clock, &apsis.ParseError{Field: "TIMESYS", Err: err}
 	}
 	if unit := header["TIMEUNIT"]; unit != "" && !strings.EqualFold(unit, "s") {
-		return clock, &apsis.ParseError{Field: "TIMEUNIT", Err: fmt.Errorf("%s is %w", text.Quote(unit), ErrUnsupported)}
+		return clock, &apsis.ParseError{Field: "TIMEUNIT", Err: fmt.Errorf("%s: %w", text.Quote(unit), errors.ErrUnsupported)}
 	}
 	// A value comes whole, or as an integer and a fraction that take precedence.
 	var errs []error

@@ -3,6 +3,7 @@ package pulsar_test
 import (
 	"bytes"
 	"context"
+	"errors"
 	"fmt"
 	"math"
 	"slices"
@@ -164,7 +165,7 @@ func TestReadAndSelectPhotons(t *testing.T) {
 	_, err = events.Select(pulsar.Selection{MinEnergyMeV: 100})
 	require.ErrorContains(t, err, "ENERGY")
 
-	for card, want := range map[string]error{"TIMEREF='HELIOCENTRIC'": pulsar.ErrUnsupported, "TIMEUNIT='d'": pulsar.ErrUnsupported, "NAXIS2=60000000": apsis.ErrLimit, "TTYPE6='X'": apsis.ErrNotFound} {
+	for card, want := range map[string]error{"TIMEREF='HELIOCENTRIC'": errors.ErrUnsupported, "TIMEUNIT='d'": errors.ErrUnsupported, "NAXIS2=60000000": apsis.ErrLimit, "TTYPE6='X'": apsis.ErrNotFound} {
 		_, err = pulsar.ReadEvents(bytes.NewReader(photonFile(card)), pulsar.EventOptions{Weights: "W"})
 		require.ErrorIs(t, err, want)
 	}
@@ -201,7 +202,7 @@ func TestSpacecraftFileCoversEachRowToItsStop(t *testing.T) {
 	seconds := slices.Concat(floats.Span(make([]float64, 200), 1, 1199), []float64{1800}, floats.Span(make([]float64, 200), 2401, 3599))
 	folding := foldAt(t, fast, pulsar.AtSpacecraft, pulsar.FoldOptions{Spacecraft: table, BuiltInSun: true}, seconds...)
 	require.Len(t, folding.Skipped, 1)
-	require.ErrorIs(t, folding.Skipped[0], ephemeris.ErrNotCovered)
+	require.ErrorIs(t, folding.Skipped[0], apsis.ErrNotCovered)
 	shifts, err := folding.Shifts(foldAt(t, fast, pulsar.AtSpacecraft, pulsar.FoldOptions{Spacecraft: fermi(t), BuiltInSun: true}, seconds...))
 	require.NoError(t, err)
 	assert.Less(t, floats.Norm(shifts, math.Inf(1))*c, 6.0, "metres")

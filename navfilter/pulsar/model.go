@@ -1,17 +1,12 @@
 package pulsar
 
 import (
-	"errors"
 	"io"
 	"strings"
 
 	"github.com/apsis/apsis/frames"
 	"github.com/apsis/apsis/internal/text"
 )
-
-// ErrUnsupported marks a timing parameter or a kind of photon time that the
-// package cannot apply.
-var ErrUnsupported = errors.New("not supported")
 
 // Model is a pulsar's timing model. It never changes, and is safe for concurrent use.
 type Model struct {
@@ -27,7 +22,7 @@ type Model struct {
 }
 
 // ReadModel reads a TEMPO2 .par file of at most 4 MiB. A parameter that could
-// change the phase and is not supported is an [ErrUnsupported]; the package
+// change the phase and is not supported is an [errors.ErrUnsupported]; the package
 // documentation lists those that are.
 func ReadModel(r io.Reader) (*Model, error) {
 	f, err := splitPar(r)

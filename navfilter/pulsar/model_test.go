@@ -1,6 +1,7 @@
 package pulsar_test
 
 import (
+	"errors"
 	"fmt"
 	"math"
 	"math/big"
@@ -170,7 +171,7 @@ func TestWhatCouldChangeThePhaseIsNeverIgnored(t *testing.T) {
 		"TZRMJD 57000\nTZRSITE moon", "TZRMJD 57000\nTZRSITE gbt\nCLK TT(BIPM2019)",
 	} {
 		_, err := pulsar.ReadModel(strings.NewReader(slow + extra))
-		require.ErrorIs(t, err, pulsar.ErrUnsupported, extra)
+		require.ErrorIs(t, err, errors.ErrUnsupported, extra)
 		var located *apsis.ParseError
 		require.ErrorAs(t, err, &located)
 		assert.Greater(t, located.Line, 5, extra)

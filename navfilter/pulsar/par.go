@@ -236,7 +236,7 @@ func (f *parFile) finish() error {
 			continue
 		}
 		if len(errs) < mostNamed {
-			errs = append(errs, p.errorf("%w: it could change the phase", ErrUnsupported))
+			errs = append(errs, p.errorf("%w: it could change the phase", errors.ErrUnsupported))
 		}
 	}
 	if len(errs) == 1 {

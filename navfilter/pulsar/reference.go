@@ -1,6 +1,7 @@
 package pulsar
 
 import (
+	"errors"
 	"math"
 	"slices"
 	"strings"
@@ -70,7 +71,7 @@ func readReference(f *parFile, spinEpoch epoch) *reference {
 		return r
 	}
 	if strings.Contains(clock, "BIPM") {
-		f.failf("CLK", "%s is %w: without this line, phase zero moves by some 27 microseconds", text.Quote(clock), ErrUnsupported)
+		f.failf("CLK", "%s: %w: without this line, phase zero moves by some 27 microseconds", text.Quote(clock), errors.ErrUnsupported)
 	}
 	for _, observatory := range observatories {
 		if slices.Contains(strings.Fields(observatory.names), site) {
@@ -78,7 +79,7 @@ func readReference(f *parFile, spinEpoch epoch) *reference {
 			return r
 		}
 	}
-	f.failf("TZRSITE", "observatory %s is %w", text.Quote(site), ErrUnsupported)
+	f.failf("TZRSITE", "observatory %s: %w", text.Quote(site), errors.ErrUnsupported)
 	return nil
 }
 

@@ -1,6 +1,7 @@
 package pulsar
 
 import (
+	"errors"
 	"math"
 	"slices"
 	"sort"
@@ -69,7 +70,7 @@ func readSpin(f *parFile) spin {
 	}
 	slices.SortStableFunc(s.offsets, func(a, b offset) int { return int(a.epoch.since(b.epoch)) })
 	if kind := f.number("SIFUNC"); len(s.offsets) > 0 && kind != 2 {
-		f.failf("SIFUNC", "interpolation other than 2, linear, is %w", ErrUnsupported)
+		f.failf("SIFUNC", "interpolation other than 2 (linear): %w", errors.ErrUnsupported)
 	}
 	return s
 }

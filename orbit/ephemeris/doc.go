@@ -2,7 +2,7 @@
 // CCSDS OEM files, and JPL's planetary files.
 //
 // A [Table] is an orbit.Propagator. It answers in the frame of its states, and
-// only between them: before, after or in a gap, the error is [ErrNotCovered].
+// only between them: before, after or in a gap, the error is apsis.ErrNotCovered.
 //
 // # Accuracy
 //

@@ -9,6 +9,7 @@ import (
 
 	"gonum.org/v1/gonum/spatial/r3"
 
+	"github.com/apsis/apsis"
 	"github.com/apsis/apsis/frames"
 	"github.com/apsis/apsis/orbit"
 	"github.com/apsis/apsis/orbit/ephemeris"
@@ -35,7 +36,7 @@ func Example() {
 	state, err := tables[0].StateAt(epoch.Add(90 * time.Second))
 	fmt.Printf("%s: %.3f m from the centre, %v\n", tables[0].Name(), r3.Norm(state.Position), err)
 	_, err = tables[0].StateAt(epoch.Add(2 * time.Hour))
-	fmt.Println(errors.Is(err, ephemeris.ErrNotCovered))
+	fmt.Println(errors.Is(err, apsis.ErrNotCovered))
 	// Output:
 	// DEMO: 7000000.000 m from the centre, <nil>
 	// true

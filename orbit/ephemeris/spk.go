@@ -55,7 +55,7 @@ type spkSegment struct {
 // State returns the geometric position and velocity of a target relative to a
 // centre, in m and m/s along the axes of the ICRF. It reads t as TDB, to the
 // nanosecond, and does not allocate. A body that the file does not link to the
-// other is apsis.ErrNotFound, and a time outside it [ErrNotCovered].
+// other is apsis.ErrNotFound, and a time outside it apsis.ErrNotCovered.
 func (k *SPK) State(target, centre Body, t frames.Time) (position, velocity r3.Vec, err error) {
 	mjd, seconds := t.MJD(frames.TDB)
 	day := (float64(mjd) - 51544.5) * 86400
@@ -107,7 +107,7 @@ func (k *SPK) chain(c *spkChain, body Body, at float64) (int, error) {
 		}
 		if i < 0 {
 			date := func(s float64) string { return frames.FromMJD(51544, 43200+s, frames.TDB).Format(frames.TDB, 0) }
-			return n, fmt.Errorf("%w: body %d has data from %s to %s", ErrNotCovered, c.bodies[n], date(segments[0].start), date(segments[len(segments)-1].end))
+			return n, fmt.Errorf("%w: body %d has data from %s to %s", apsis.ErrNotCovered, c.bodies[n], date(segments[0].start), date(segments[len(segments)-1].end))
 		}
 		if segments[i].records == nil {
 			return n, fault.Invalid("body %d is of SPK type %d in frame %d; only type 2 in J2000 is supported", c.bodies[n], segments[i].kind, segments[i].frame)

@@ -53,7 +53,7 @@ func TestSPKSumsItsSeries(t *testing.T) {
 		assert.Zero(t, testing.AllocsPerRun(5, func() { _, _, _ = file.State(Moon, Earth, spkTime) }))
 
 		_, _, err := file.State(Moon, Earth, spkTime.Add(time.Hour))
-		assert.ErrorIs(t, err, ErrNotCovered)
+		assert.ErrorIs(t, err, apsis.ErrNotCovered)
 		_, _, err = file.State(Sun, Earth, spkTime)
 		assert.ErrorIs(t, err, apsis.ErrNotFound)
 	}

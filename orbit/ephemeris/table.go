@@ -2,7 +2,6 @@ package ephemeris
 
 import (
 	"cmp"
-	"errors"
 	"fmt"
 	"slices"
 	"sort"
@@ -10,14 +9,12 @@ import (
 
 	"gonum.org/v1/gonum/spatial/r3"
 
+	"github.com/apsis/apsis"
 	"github.com/apsis/apsis/frames"
 	"github.com/apsis/apsis/internal/fault"
 	"github.com/apsis/apsis/internal/vec"
 	"github.com/apsis/apsis/orbit"
 )
-
-// ErrNotCovered marks a time that an ephemeris has no data for.
-var ErrNotCovered = errors.New("not covered by the ephemeris")
 
 const (
 	maxStates   = 5_000_000
@@ -169,9 +166,9 @@ func (t *Table) StateAt(at frames.Time) (frames.State, error) {
 		}
 	}
 	if next > 0 && next < len(t.runs) {
-		return frames.State{}, fmt.Errorf("%w: %v is in the gap from %v to %v", ErrNotCovered, at, t.runs[next-1].reach, t.runs[next].span.Start)
+		return frames.State{}, fmt.Errorf("%w: %v is in the gap from %v to %v", apsis.ErrNotCovered, at, t.runs[next-1].reach, t.runs[next].span.Start)
 	}
-	return frames.State{}, fmt.Errorf("%w: %v is outside %v", ErrNotCovered, at, t.Span())
+	return frames.State{}, fmt.Errorf("%w: %v is outside %v", apsis.ErrNotCovered, at, t.Span())
 }
 
 // Span is the time from the first answer to the last, gaps included.

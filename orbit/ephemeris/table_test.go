@@ -78,7 +78,7 @@ func TestGapsAndEndsAreRefused(t *testing.T) {
 	assert.Equal(t, []frames.Span{gap}, table.Gaps())
 	for _, at := range []frames.Time{epoch.Add(-1), gap.Start.Add(1), gap.End.Add(-1), table.Span().End.Add(1), {}} {
 		_, err := table.StateAt(at)
-		assert.ErrorIs(t, err, ErrNotCovered)
+		assert.ErrorIs(t, err, apsis.ErrNotCovered)
 	}
 	for _, state := range states {
 		assert.Equal(t, state.Position, must(table.StateAt(state.Time)).Position)
@@ -155,7 +155,7 @@ func TestRealOEMs(t *testing.T) {
 			assert.ErrorContains(t, err, "too few states", "its usable span lies in a hole")
 		} else {
 			_, err = tables[0].StateAt(reference.Time(t, "1996-12-22T00:00:00Z"))
-			assert.ErrorIs(t, err, ErrNotCovered)
+			assert.ErrorIs(t, err, apsis.ErrNotCovered)
 		}
 	}
 }

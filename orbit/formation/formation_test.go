@@ -96,7 +96,7 @@ func TestCompareIsInTheBaselinesAxes(t *testing.T) {
 
 	half := must(ephemeris.Tabulate(b, epoch.For(30*time.Minute), time.Minute))
 	absolute, err := Compare(t.Context(), a, half, span, SeriesOptions{Step: time.Minute})
-	assert.ErrorIs(t, err, ephemeris.ErrNotCovered)
+	assert.ErrorIs(t, err, apsis.ErrNotCovered)
 	assert.Len(t, absolute, 31)
 }
 

@@ -8,11 +8,11 @@ import (
 
 	"gonum.org/v1/gonum/spatial/r3"
 
+	"github.com/apsis/apsis"
 	"github.com/apsis/apsis/frames"
 	"github.com/apsis/apsis/internal/fault"
 	"github.com/apsis/apsis/internal/vec"
 	"github.com/apsis/apsis/orbit"
-	"github.com/apsis/apsis/orbit/ephemeris"
 )
 
 // perOrbit is the number of samples in an orbit.
@@ -112,7 +112,7 @@ func averageMotion(ctx context.Context, pair Pair, span frames.Span, eop frames.
 	reaches := func(t frames.Time) bool {
 		_, errLeader := pair.Leader.StateAt(t)
 		_, errFollower := pair.Follower.StateAt(t)
-		return !errors.Is(errLeader, ephemeris.ErrNotCovered) && !errors.Is(errFollower, ephemeris.ErrNotCovered)
+		return !errors.Is(errLeader, apsis.ErrNotCovered) && !errors.Is(errFollower, apsis.ErrNotCovered)
 	}
 	if !reaches(span.Start.AddSeconds(-period)) {
 		span.Start = span.Start.AddSeconds(period + 1e-6)

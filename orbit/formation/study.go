@@ -8,11 +8,11 @@ import (
 	"slices"
 	"time"
 
+	"github.com/apsis/apsis"
 	"github.com/apsis/apsis/frames"
 	"github.com/apsis/apsis/internal/fault"
 	"github.com/apsis/apsis/internal/parallel"
 	"github.com/apsis/apsis/orbit"
-	"github.com/apsis/apsis/orbit/ephemeris"
 	"github.com/apsis/apsis/orbit/fit"
 	"github.com/apsis/apsis/orbit/numeric"
 	"github.com/apsis/apsis/orbit/sgp4"
@@ -172,7 +172,7 @@ type recording []frames.State
 func (r recording) StateAt(t frames.Time) (frames.State, error) {
 	i, found := slices.BinarySearchFunc(r, t, func(s frames.State, t frames.Time) int { return s.Time.Compare(t) })
 	if !found {
-		return frames.State{}, ephemeris.ErrNotCovered
+		return frames.State{}, apsis.ErrNotCovered
 	}
 	return r[i], nil
 }

@@ -1,7 +1,9 @@
 package sgp4_test
 
 import (
+	"runtime"
 	"slices"
+	"sync"
 	"testing"
 	"time"
 
@@ -87,4 +89,25 @@ func BenchmarkReadAndPrepare(b *testing.B) {
 	for b.Loop() {
 		sgp4.Objects(reference.Catalog(b, "catalogs/fullcat_2022-07-15_alpha5.3le.gz").Sets())
 	}
+}
+
+// BenchmarkCores gives each core a batch with its share of the objects.
+func BenchmarkCores(b *testing.B) {
+	objects, times := nearEarth(b), minutes(b, benchStart, 32)
+	var jobs []func()
+	for share := range slices.Chunk(objects, len(objects)/runtime.GOMAXPROCS(0)+1) {
+		batch, err := sgp4.NewBatch(share)
+		require.NoError(b, err)
+		states := make([]frames.State, len(share)*len(times))
+		jobs = append(jobs, func() { _ = batch.StatesAt(times, states, nil) })
+		jobs[len(jobs)-1]() // the first call maps the memory
+	}
+	for b.Loop() {
+		var cores sync.WaitGroup
+		for _, job := range jobs {
+			cores.Go(job)
+		}
+		cores.Wait()
+	}
+	reportPerState(b, len(objects)*len(times))
 }

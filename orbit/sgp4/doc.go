@@ -21,7 +21,7 @@
 // The published equations bring a decayed object back out of the ground some
 // time later. Here the first instant at which it is below the surface, or at
 // which drag takes its elements out of range, ends it: every later time gives
-// orbit.ErrDecayed. Likewise backwards from the epoch, with [ErrDiverged].
+// orbit.ErrDecayed. Likewise backwards from the epoch, with [ErrBreakdown].
 //
 // The one exception is a deep-space set whose B* is zero. Nothing in it decays,
 // and the verification set asks for states of such an object (20413) long after

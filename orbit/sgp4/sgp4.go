@@ -17,9 +17,9 @@ import (
 	"github.com/apsis/apsis/tle"
 )
 
-// ErrDiverged marks a time at which the theory has no answer for a reason other
+// ErrBreakdown marks a time at which the theory has no answer for a reason other
 // than decay, such as an eccentricity that has drifted past 1.
-var ErrDiverged = errors.New("SGP4 has diverged")
+var ErrBreakdown = errors.New("SGP4 breaks down")
 
 // Propagator is SGP4 for one element set. It is safe for concurrent use.
 type Propagator struct {
@@ -103,7 +103,7 @@ func utcClock(t frames.Time) int64 {
 func minutesBetween(epoch, clock int64) float64 { return float64(clock-epoch) / 60e9 }
 
 // StateAt returns the state at t, in TEME. An error is an *apsis.ObjectError
-// that wraps orbit.ErrDecayed or [ErrDiverged].
+// that wraps orbit.ErrDecayed or [ErrBreakdown].
 func (p *Propagator) StateAt(t frames.Time) (frames.State, error) {
 	minutes := minutesBetween(p.epoch, utcClock(t))
 	if minutes < p.earliest || minutes > p.latest {
@@ -170,7 +170,7 @@ func (p *Propagator) failure(f fault, minutes float64) error {
 		meanElements:          "its mean elements are out of range",
 		perturbedEccentricity: "the Sun and Moon take its eccentricity out of range",
 	}[f]
-	kind := ErrDiverged
+	kind := ErrBreakdown
 	if minutes >= 0 && (f == underground || f == meanElements && minutes > 0 && p.set.BStar > 0 && p.deep == nil) {
 		kind = orbit.ErrDecayed
 	}

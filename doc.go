@@ -4,13 +4,20 @@
 // The core:
 //
 //   - frames: time scales, reference frames, sites, the Sun and the Moon
-//   - tle: element sets, as TLE or OMM
-//   - orbit: the Propagator interface, Kepler elements, passes
-//   - orbit/sgp4: SGP4 and SDP4, for one object or a catalogue
+//   - tle: element sets, as TLE or OMM; tle/remote fetches them
+//   - orbit: the Propagator interface, Kepler elements, passes, close approaches
+//   - orbit/sgp4, orbit/numeric, orbit/ephemeris: the propagators
+//   - orbit/fit: orbits from observations, and element sets from orbits
+//   - attitude: rotations, pointing, antennas and rigid-body dynamics
+//   - stats: tests for small samples, and of periodicity
 //
-// The applications:
+// The applications, each with a subpackage report:
 //
 //   - rfi: radio interference on a satellite's downlink passes
+//   - orbit/formation: SGP4 against numerical propagation, and formation keeping
+//   - coverage: a constellation's coverage under failures, and its size
+//   - sensornet: a space-surveillance network's passes, schedule and catalogue
+//   - navfilter: an orbit from GPS fixes; navfilter/pulsar times a pulsar with it
 //
 // The programs under examples use only this public API, and are meant to be
 // copied.

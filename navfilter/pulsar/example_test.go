@@ -35,5 +35,5 @@ func ExampleReadModel() {
 	_, err := pulsar.ReadModel(strings.NewReader("RAJ 12:31:11\nDECJ -14:11:44\nF0 271.453\nPEPOCH 57756\nPMRV 30"))
 	fmt.Println(err)
 	// Output:
-	// line 5: PMRV: not supported: it could change the phase
+	// line 5: PMRV: unsupported operation: it could change the phase
 }

@@ -79,18 +79,18 @@ type editor struct {
 // than limit. If so, they are in e.rivals. A limit of zero asks whether there are none.
 func (e *editor) cheaper(s plan, i int, limit float64) bool {
 	n, sum := &e.nodes[i], 0.0
-	l := &e.lanes[n.lane]
+	l, first, last := &e.lanes[n.lane], int(n.first), int(n.last)
 	e.rivals = e.rivals[:0]
 	tooDear := func(j int) bool {
 		e.rivals, sum = append(e.rivals, j), sum+e.scores[j]
 		return sum >= limit
 	}
-	for j := s.previous(i-1, l.first); j >= l.first && e.nodes[j].end+l.slew > n.start; j = s.previous(j-1, l.first) {
+	for j := s.previous(i-1, first); j >= first; j = s.previous(j-1, first) {
 		if !e.follows(l, j, i) && tooDear(j) {
 			return false
 		}
 	}
-	for j := s.next(i+1, l.last); j < l.last && e.nodes[j].start < n.end+l.slew; j = s.next(j+1, l.last) {
+	for j := s.next(i+1, last); j < last; j = s.next(j+1, last) {
 		if !e.follows(l, i, j) && tooDear(j) {
 			return false
 		}

@@ -39,6 +39,8 @@ type node struct {
 	pass, lane int32
 	// self is its place in looks, and every look that conflicts is from near to far.
 	self, near, far int32
+	// Every node of its lane that conflicts is from first up to last.
+	first, last int32
 }
 
 type look struct {
@@ -145,6 +147,13 @@ func (p *Problem) newLane(sensor Sensor, index, first int, passes []Pass) lane {
 		l.longest = max(l.longest, p.nodes[l.last].end-p.nodes[l.last].start)
 		l.byEnd = append(l.byEnd, int32(l.last))
 	}
+	for i, from := first, first; i < l.last; i++ {
+		n := &p.nodes[i]
+		for p.nodes[from].end+l.slew <= n.start {
+			from++
+		}
+		n.first, n.last = int32(from), int32(p.startingFrom(&l, n.end+l.slew))
+	}
 	slices.SortFunc(l.byEnd, func(a, b int32) int { return cmp.Or(cmp.Compare(p.nodes[a].end, p.nodes[b].end), cmp.Compare(a, b)) })
 	for station, rate := range []frames.Angle{sensor.SlewRate, sensor.TransmitterSlewRate} {
 		if rate == 0 {
@@ -233,7 +242,7 @@ func (p *Problem) Conflicts(pass int) (others []int) {
 	i := int(p.nodeOf[pass])
 	n := &p.nodes[i]
 	l := &p.lanes[n.lane]
-	for j := p.startingFrom(l, n.start-l.longest-l.slew); j < l.last && p.nodes[j].start < n.end+l.slew; j++ {
+	for j := int(n.first); j < int(n.last); j++ {
 		if j != i && !p.follows(l, min(i, j), max(i, j)) {
 			others = append(others, int(p.nodes[j].pass))
 		}

@@ -30,7 +30,7 @@ type Walker struct {
 
 const maxWalker = 1_000_000
 
-var walkerForm = regexp.MustCompile(`^([\d.]+)(?:°|deg)?:(\d{1,9})/(\d{1,9})/(\d{1,9})(star|delta)?$`)
+var walkerForm = regexp.MustCompile(`^([\d.]+(?:e-\d+)?)(?:°|deg)?:(\d{1,9})/(\d{1,9})/(\d{1,9})(star|delta)?$`)
 
 // ParseWalker reads a pattern such as "56:24/3/1" or "86.4:66/6/2 star", with the
 // inclination in degrees.

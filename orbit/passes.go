@@ -55,7 +55,8 @@ type PassOptions struct {
 
 // Passes returns every pass of an object over a site, in order. If the object
 // fails on the way, as by decaying, or ctx is cancelled, it returns the passes
-// up to then together with the error.
+// up to then together with the error. A stay of under a millisecond is no pass, so
+// a search that starts where one pass sets finds the next.
 func Passes(ctx context.Context, p Propagator, site frames.Site, span frames.Span, options PassOptions) ([]Pass, error) {
 	search, err := newPassSearch(site, span, options)
 	if err != nil {
@@ -149,8 +150,10 @@ func (s *passSearch) run(ctx context.Context, p Propagator) ([]Pass, error) {
 		intervals = s.profile.above(path, &s.view, intervals)
 	}
 	passes := make([]Pass, 0, len(intervals))
+	// A span that starts at a set, or ends at a rise, holds a sliver of that pass.
+	shortest := min(track.Resolution, s.span.End.SecondsSince(s.span.Start))
 	for _, interval := range intervals {
-		if interval.End > interval.Start {
+		if interval.End-interval.Start >= shortest {
 			passes = append(passes, s.describe(path, interval))
 		}
 	}

@@ -296,3 +296,19 @@ func BenchmarkPasses(b *testing.B) {
 	}
 	b.ReportMetric(float64(b.Elapsed().Nanoseconds())/float64(b.N*len(chosen)), "ns/object")
 }
+
+func TestASearchFromOnePassToTheNextFindsNone(t *testing.T) {
+	p, err := orbit.NewJ2(orbit.Elements{Epoch: epoch, SemiMajorAxis: 7e6, Inclination: degrees(52)})
+	require.NoError(t, err)
+	passes, err := orbit.Passes(t.Context(), p, madrid, epoch.For(72*time.Hour), orbit.PassOptions{})
+	require.NoError(t, err)
+	require.Greater(t, len(passes), 10)
+	for i, next := range passes[1:] {
+		between, err := orbit.Passes(t.Context(), p, madrid, frames.Span{Start: passes[i].Set.Time, End: next.Rise.Time}, orbit.PassOptions{})
+		require.NoError(t, err)
+		assert.Empty(t, between)
+	}
+	instant, err := orbit.Passes(t.Context(), p, madrid, passes[0].Peak.Time.For(time.Nanosecond), orbit.PassOptions{})
+	require.NoError(t, err)
+	assert.Len(t, instant, 1)
+}

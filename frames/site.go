@@ -29,7 +29,7 @@ type Site struct {
 }
 
 // Validate returns an error if a coordinate is out of range. Longitudes may
-// run from -360 to 360 degrees.
+// run from -360 to 360 degrees, and heights from -12 km to 1e12 m.
 func (s Site) Validate() error {
 	if err := s.Lat.Within("latitude", -90*Degree, 90*Degree); err != nil {
 		return err
@@ -37,7 +37,7 @@ func (s Site) Validate() error {
 	if err := s.Lon.Within("longitude", -360*Degree, 360*Degree); err != nil {
 		return err
 	}
-	if !(s.Height >= -12e3 && s.Height <= math.MaxFloat64) {
+	if !(s.Height >= -12e3 && s.Height <= 1e12) {
 		return fmt.Errorf("%w: the site's height is %g m", apsis.ErrInvalid, s.Height)
 	}
 	return nil

@@ -21,15 +21,15 @@ func ParseTime(s string, scale Scale) (Time, error) {
 	if err != nil {
 		return Time{}, err
 	}
-	if year := date.Clock.Year(); year < 1900 || year > 2191 {
-		return Time{}, fmt.Errorf("time %s: the year is outside 1900 to 2191", text.Quote(s))
-	}
 	if date.Scale != "" {
 		if scale, err = ParseScale(date.Scale); err != nil {
 			return Time{}, err
 		}
 	}
 	t := FromTime(date.Clock, scale)
+	if t.IsZero() || t.tai == lastReading || date.Clock.Year() > 2191 {
+		return Time{}, fmt.Errorf("time %s: the year is outside 1900 to 2191", text.Quote(s))
+	}
 	if date.Leap {
 		t = t.Add(time.Second)
 		if _, leap := t.reading(scale); !leap {

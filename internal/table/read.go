@@ -13,6 +13,9 @@ import (
 // MaxPreamble is the number of lines, blank ones aside, searched for a header.
 const MaxPreamble = 100
 
+// MaxColumns is the widest header, as in a spreadsheet.
+const MaxColumns = 16_384
+
 const delimiters = ",;\t|"
 
 // Column is a column that a reader looks for.
@@ -60,6 +63,9 @@ func NewReader(lines *text.Reader, columns ...Column) (*Reader, error) {
 				continue
 			}
 			header, _ := split(nil, line, delimiter)
+			if len(header) > MaxColumns {
+				return nil, lines.Errorf("", "%w: more than %d columns", apsis.ErrLimit, MaxColumns)
+			}
 			position, twice := locate(columns, header)
 			missing := requiredNames(columns, position)
 			if len(missing) > 0 {
@@ -174,7 +180,7 @@ func (r *Reader) Next() bool {
 		if line == "```" { // the end of a table pasted from Markdown
 			continue
 		}
-		if open && !r.joinQuoted(line) {
+		if open && !r.joinQuoted(len(line)) {
 			return false
 		}
 		if !blank(r.cells) && !r.repeatsHeader() {
@@ -184,16 +190,22 @@ func (r *Reader) Next() bool {
 	return false
 }
 
-// joinQuoted reads on to the end of a quoted cell that holds line breaks.
-func (r *Reader) joinQuoted(first string) bool {
+// joinQuoted reads on to the end of a quoted cell that holds line breaks, given
+// the row's size so far. It splits each piece once, however many lines there are.
+func (r *Reader) joinQuoted(size int) bool {
 	const mostLines = 200
-	row := first
-	for n := 0; n < mostLines && len(row) <= text.MaxLine && r.lines.Next(); n++ {
-		row += "\n" + r.lines.Line()
+	var more []string // the lines after the one on which the open cell starts
+	for n := 0; n < mostLines && size <= text.MaxLine && r.lines.Next(); n++ {
+		line := r.lines.Line()
+		if more, size = append(more, line), size+1+len(line); closingQuote(`"`+line) < 0 {
+			continue
+		}
+		last := len(r.cells) - 1
 		var open bool
-		if r.cells, open = split(r.cells[:0], row, r.delimiter); !open {
+		if r.cells, open = split(r.cells[:last], `"`+r.cells[last]+"\n"+strings.Join(more, "\n"), r.delimiter); !open {
 			return true
 		}
+		more = more[:0]
 	}
 	if r.lines.Err() == nil {
 		r.err = &apsis.ParseError{Line: r.line, Err: fmt.Errorf("a quote is not closed within %d lines", mostLines)}

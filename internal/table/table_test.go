@@ -7,6 +7,7 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
+	"github.com/apsis/apsis"
 	"github.com/apsis/apsis/frames"
 	"github.com/apsis/apsis/internal/text"
 )
@@ -90,4 +91,20 @@ func TestFormulasStayText(t *testing.T) {
 		assert.Equal(t, cell, Unguard(Guard(cell)))
 	}
 	assert.Equal(t, "0.00", Fixed(-0.001, 2))
+}
+
+func TestQuotedCellsOverSeveralLines(t *testing.T) {
+	lines, err := text.NewReader(strings.NewReader("a,b,c\n1,\"x \"\"\n\n\"\" y\n z\",\"\n\"\"w\"\n2,3,4\n"), 0)
+	require.NoError(t, err)
+	rows, err := NewReader(lines, Required("a"))
+	require.NoError(t, err)
+	for _, want := range [][]string{{"1", "x \"\n\n\" y\n z", `"w`}, {"2", "3", "4"}} {
+		require.True(t, rows.Next())
+		assert.Equal(t, want, rows.Cells())
+	}
+}
+
+func TestTooManyColumnsAreRefused(t *testing.T) {
+	_, err := readAll("name,id,x_m,start" + strings.Repeat(",", MaxColumns))
+	assert.ErrorIs(t, err, apsis.ErrLimit)
 }

@@ -45,7 +45,7 @@ func (h *Histogram) Add(value, weight float64) {
 
 // Edge returns where bin i starts, and so where bin i-1 ends.
 func (h *Histogram) Edge(i int) float64 {
-	return h.Low + (h.High-h.Low)*float64(i)/float64(len(h.Bins))
+	return h.Low + (h.High-h.Low)*float64(i)/float64(max(len(h.Bins), 1))
 }
 
 // ECDF is the empirical distribution of some values.
@@ -67,11 +67,14 @@ func (e *ECDF) Values() []float64 { return slices.Clone(e.sorted) }
 
 // At returns the share of the values that are x or less.
 func (e *ECDF) At(x float64) float64 {
-	return float64(sort.Search(len(e.sorted), func(i int) bool { return e.sorted[i] > x })) / float64(len(e.sorted))
+	return float64(sort.Search(len(e.sorted), func(i int) bool { return e.sorted[i] > x })) / float64(max(len(e.sorted), 1))
 }
 
 // Quantile returns the least value at which At reaches a share from 0 to 1.
 func (e *ECDF) Quantile(share float64) float64 {
+	if len(e.sorted) == 0 {
+		return 0
+	}
 	rank := int(math.Ceil(min(max(share, 0), 1) * float64(len(e.sorted))))
 	return e.sorted[min(max(rank, 1), len(e.sorted))-1]
 }

@@ -154,6 +154,9 @@ type Typicality struct {
 
 // Test returns how typical a point is.
 func (g *Gaussian) Test(point []float64) (Typicality, error) {
+	if g.samples == 0 {
+		return Typicality{}, fmt.Errorf("%w: none given", ErrDegenerate)
+	}
 	if err := g.check(point); err != nil {
 		return Typicality{}, err
 	}

@@ -81,3 +81,9 @@ func TestHistogramAndECDF(t *testing.T) {
 	require.NoError(t, err)
 	assert.Equal(t, []float64{0, 4.0 / 6, 1, -1, 1, 9}, []float64{e.At(-2), e.At(1), e.At(9), e.Quantile(0), e.Quantile(0.5), e.Quantile(1)})
 }
+
+func TestZeroValuesAreEmpty(t *testing.T) {
+	assert.Equal(t, []float64{0, 0, 0}, []float64{new(stats.ECDF).At(1), new(stats.ECDF).Quantile(0.5), new(stats.Histogram).Edge(0)})
+	_, err := new(stats.Gaussian).Test(nil)
+	assert.ErrorIs(t, err, stats.ErrDegenerate)
+}

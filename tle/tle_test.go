@@ -270,3 +270,7 @@ func FuzzRead(f *testing.F) {
 		assert.Equal(t, catalog.Numbers(), again.Numbers())
 	})
 }
+
+func TestWritingToNilIsAnError(t *testing.T) {
+	assert.ErrorIs(t, tle.Write(nil, nil, tle.CSV), apsis.ErrInvalid)
+}

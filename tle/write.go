@@ -35,6 +35,9 @@ func WriteFile(path string, sets []Set, format Format) error {
 // format. The CREATION_DATE of XML and KVN is the set's epoch, so that the same
 // sets always give the same bytes.
 func Write(w io.Writer, sets []Set, format Format) error {
+	if w == nil {
+		return fmt.Errorf("%w: nil writer", apsis.ErrInvalid)
+	}
 	for _, set := range sets {
 		err := set.Validate()
 		if err == nil && format == TLE {

@@ -66,7 +66,7 @@ func (s *search) chance(closest *pair, pass frames.Span) (float64, time.Duration
 	for _, end := range []frames.Time{pass.Start, pass.End} {
 		s.walk(&found, closest, end.SecondsSince(s.sky.Span.Start), scale)
 	}
-	probability, model := 0.0, s.sky.Options.Errors
+	probability, model := 0.0, s.sky.Options.ErrorModel
 	for i, node := range blur {
 		if found.least[i] <= found.greatest[i] {
 			probability += node.weight * (model.below(found.greatest[i], scale) - model.below(found.least[i], scale))

@@ -85,7 +85,7 @@ func TestProbabilityEqualsTheShareOfShiftedOrbitsThatHit(t *testing.T) {
 	objects, model := objectsOf(sets), rfi.ErrorModel{Along: 40e3, Freedom: 3}
 	const draws = 200
 	checked, worst := 0, 0.0
-	for _, pass := range forecast(t, smos, epoch.For(8*time.Hour), objects, rfi.Options{Errors: &model}).Passes {
+	for _, pass := range forecast(t, smos, epoch.For(8*time.Hour), objects, rfi.Options{ErrorModel: &model}).Passes {
 		for _, e := range slices.Concat(pass.Events, pass.NearMisses) {
 			p := objects[e.Number].Propagator
 			state, _ := p.StateAt(e.Closest)

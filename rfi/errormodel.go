@@ -1,7 +1,6 @@
 package rfi
 
 import (
-	"errors"
 	"math"
 	"time"
 
@@ -42,14 +41,15 @@ func DefaultErrorModel() ErrorModel {
 }
 
 func (m *ErrorModel) validate() error {
-	var errs []error
 	for _, term := range []float64{m.Along, m.AlongPerDay, m.ThinAir, m.DragShare, m.Across, m.AcrossPerDay} {
-		errs = append(errs, fault.NotNegative("a term of the error model", term))
+		if !(term >= 0 && term <= 1e9) {
+			return fault.Invalid("a term of the error model is %g, outside 0 to 1e9", term)
+		}
 	}
-	if m.Along+m.AlongPerDay+m.ThinAir+m.DragShare > 0 && !(m.Freedom >= 0.5 && m.Freedom <= 1000) {
-		errs = append(errs, fault.Invalid("the error model's Freedom is %g, outside 0.5 to 1000", m.Freedom))
+	if (m.Freedom != 0 || m.Along+m.AlongPerDay+m.ThinAir+m.DragShare > 0) && !(m.Freedom >= 0.5 && m.Freedom <= 1000) {
+		return fault.Invalid("the error model's Freedom is %g, outside 0.5 to 1000", m.Freedom)
 	}
-	return errors.Join(errs...)
+	return nil
 }
 
 // elementSource is what *sgp4.Propagator tells beyond its states.

@@ -13,12 +13,13 @@ import (
 )
 
 func (s *search) addEvent(pass int, during track.Interval) {
-	if during.End <= during.Start {
+	span := frames.Span{Start: s.victim.Time(during.Start), End: s.victim.Time(during.End)}
+	if span.Duration() <= 0 {
 		return
 	}
 	closest := s.closest(during)
 	event := s.describe(&closest)
-	event.Span = frames.Span{Start: s.victim.Time(during.Start), End: s.victim.Time(during.End)}
+	event.Span = span
 	event.PacketsLost = int(math.Round(s.sky.Victim.Downlink.Packets(event.Duration())))
 	event.Probability, event.TimeUncertainty = s.chance(&closest, s.sky.Passes[pass].Span)
 	s.found.events = append(s.found.events, foundEvent{event, pass, false})

@@ -34,9 +34,9 @@ type Options struct {
 	// are all known to miss the victim's is dropped.
 	WatchList WatchList
 
-	// Errors is how far element sets are off; nil means DefaultErrorModel. Other
+	// ErrorModel is how far element sets are off; nil means DefaultErrorModel. Other
 	// propagators are taken as exact.
-	Errors *ErrorModel
+	ErrorModel *ErrorModel
 	// MinProbability is the least chance of a near miss that is listed; 0.01 if zero.
 	MinProbability float64
 	// MaxElementAge is the age past which a set is listed as old; 14 days if zero.
@@ -58,8 +58,8 @@ func (o *Options) fillDefaults() {
 	o.MaxSeparation = cmp.Or(o.MaxSeparation, 2*frames.Degree)
 	o.MinProbability = cmp.Or(o.MinProbability, 0.01)
 	o.MaxElementAge = cmp.Or(o.MaxElementAge, 14*24*time.Hour)
-	if o.Errors == nil {
-		o.Errors = new(DefaultErrorModel())
+	if o.ErrorModel == nil {
+		o.ErrorModel = new(DefaultErrorModel())
 	}
 }
 
@@ -68,7 +68,7 @@ func (o *Options) validate() error {
 		o.MaxSeparation.Within("the greatest separation", 0, 60*frames.Degree),
 		o.MinSeparation.Within("the least separation", 0, 60*frames.Degree),
 		fault.Positive("the greatest age of elements", o.MaxElementAge.Seconds()),
-		o.Errors.validate(), o.WatchList.validate(),
+		o.ErrorModel.validate(), o.WatchList.validate(),
 	); err != nil {
 		return err
 	}

@@ -94,7 +94,7 @@ func TestRecordedEventsReplay(t *testing.T) {
 
 func TestThePapersWeekWithItsSeventeenSatellites(t *testing.T) {
 	catalog := reference.Catalog(t, "catalogs/active_2022-02-09.tle.gz")
-	sets, missing := rfi.SMOSWatchList().Families().Sets(catalog, week7.Start)
+	sets, missing := rfi.SMOSWatchList().InFamilies().Sets(catalog, week7.Start)
 	require.Empty(t, missing)
 	require.Len(t, sets, 17)
 	result := forecast(t, smosIn(t, catalog), week7, objectsOf(sets), rfi.Options{Mask: degrees(5), EOP: reference.EOP(t)})
@@ -162,7 +162,7 @@ func TestEventsEqualBruteForce(t *testing.T) {
 		hours   time.Duration
 	}{
 		"low victim":  {smos, rfi.Options{MaxSeparation: degrees(6)}, 8},
-		"a ring":      {smos, rfi.Options{MinSeparation: degrees(9), MaxSeparation: degrees(25), Errors: &rfi.ErrorModel{}}, 5},
+		"a ring":      {smos, rfi.Options{MinSeparation: degrees(9), MaxSeparation: degrees(25), ErrorModel: &rfi.ErrorModel{}}, 5},
 		"high victim": {rfi.Victim{Object: objects[len(objects)-1]}, rfi.Options{MaxSeparation: degrees(15)}, 1},
 	} {
 		result := forecast(t, c.victim, epoch.For(c.hours*time.Hour), objects, c.options)
@@ -327,7 +327,7 @@ func TestBadForecastsAreErrors(t *testing.T) {
 	smos, _ := invented(t, 0)
 	for _, options := range []rfi.Options{
 		{MaxSeparation: 2}, {MinSeparation: degrees(3)}, {MaxSeparation: frames.Angle(math.NaN())}, {Mask: 5}, {MinProbability: 2},
-		{Passes: []frames.Span{epoch.For(-time.Minute)}}, {Errors: &rfi.ErrorModel{Along: 1}}, {WatchList: rfi.WatchList{{}, {}}},
+		{Passes: []frames.Span{epoch.For(-time.Minute)}}, {ErrorModel: &rfi.ErrorModel{Along: 1}}, {WatchList: rfi.WatchList{{}, {}}},
 	} {
 		_, err := rfi.Forecast(t.Context(), smos, rfi.Svalbard(), epoch.For(time.Hour), nil, options)
 		require.ErrorIs(t, err, apsis.ErrInvalid, "%+v", options)

@@ -77,11 +77,15 @@ func sameSite(a, b frames.Site) bool {
 	return vec.Distance(a.Position(), b.Position()) < 10e3
 }
 
-// sameApproach reports whether two records of one victim and object are of one pass.
+// sameApproach reports whether two records of one victim and object can be one event.
+// A shared pass is not enough, as that of a high victim lasts for days.
 func (r *Record) sameApproach(other *Record) bool {
-	const slack = time.Minute
-	near := r.Closest.Sub(other.Closest).Abs() <= slack || r.Pass.Contains(other.Closest) || other.Pass.Contains(r.Closest)
-	return near && sameSite(r.Site, other.Site)
+	holds := func(a, b *Record) bool {
+		apart := a.Closest.Sub(b.Closest).Abs()
+		return apart <= time.Minute || apart <= 20*time.Minute && a.Pass.Contains(b.Closest) ||
+			!a.Start.IsZero() && frames.Span{Start: a.Start, End: a.End}.Contains(b.Closest)
+	}
+	return (holds(r, other) || holds(other, r)) && sameSite(r.Site, other.Site)
 }
 
 // Records returns the events as predictions for a history.
@@ -101,31 +105,21 @@ func (r *Result) Records() (records []Record) {
 }
 
 // MergeHistory returns a history with the records added, and how many of them are
-// new. A record of an object and pass that the history has already is no new one: it
+// new. A record of an approach that the history has already is no new one: it
 // refreshes the numbers of a prediction, keeping its ID and notes, and changes nothing
-// that was confirmed or rejected.
+// that was confirmed or rejected. Two records of one victim, object and site are of
+// one approach if either is closest during the other, or if they are closest within a
+// minute, or within 20 minutes in one pass.
 func MergeHistory(history, records []Record) (merged []Record, added int) {
-	type key struct{ victim, number int }
-	merged = slices.Clone(history)
-	unmatched, ids := map[key][]int{}, map[string]bool{}
-	for i, r := range merged {
-		unmatched[key{r.Victim, r.Number}], ids[r.ID] = append(unmatched[key{r.Victim, r.Number}], i), true
+	merged, records = slices.Clone(history), distinct(records)
+	ids := map[string]bool{}
+	for _, r := range history {
+		ids[r.ID] = true
 	}
-	type instant struct {
-		key
-		site    frames.Site
-		closest frames.Time
-	}
-	seen := map[instant]bool{}
-	for _, r := range records {
-		k := key{r.Victim, r.Number}
-		if seen[instant{k, r.Site, r.Closest}] {
-			continue
-		}
-		seen[instant{k, r.Site, r.Closest}] = true
-		if best := r.nearestOf(merged, unmatched[k]); best >= 0 {
-			merged[unmatched[k][best]].refresh(r)
-			unmatched[k] = slices.Delete(unmatched[k], best, best+1)
+	known := match(history, records)
+	for i, r := range records {
+		if old, ok := known[i]; ok {
+			merged[old].refresh(r)
 			continue
 		}
 		stem := cmp.Or(r.ID, r.newID())
@@ -138,16 +132,52 @@ func MergeHistory(history, records []Record) (merged []Record, added int) {
 	return merged, added
 }
 
-// nearestOf returns the place in candidates of the record that r predicts again, or -1.
-func (r *Record) nearestOf(history []Record, candidates []int) int {
-	best := -1
-	apart := func(place int) time.Duration { return history[candidates[place]].Closest.Sub(r.Closest).Abs() }
-	for place, i := range candidates {
-		if history[i].sameApproach(r) && (best < 0 || apart(place) < apart(best)) {
-			best = place
+// distinct returns the first record of each victim, object, site and instant.
+func distinct(records []Record) (first []Record) {
+	type key struct {
+		victim, number int
+		site           frames.Site
+		closest        frames.Time
+	}
+	seen := map[key]bool{}
+	for _, r := range records {
+		if k := (key{r.Victim, r.Number, r.Site, r.Closest}); !seen[k] {
+			first, seen[k] = append(first, r), true
 		}
 	}
-	return best
+	return first
+}
+
+// match maps the index of each record that the history has already to its index
+// there. The pairs that are nearest in time are made first.
+func match(history, records []Record) map[int]int {
+	type key struct{ victim, number int }
+	byObject := map[key][]int{}
+	for i := range history {
+		k := key{history[i].Victim, history[i].Number}
+		byObject[k] = append(byObject[k], i)
+	}
+	type candidate struct {
+		record, old int
+		apart       time.Duration
+	}
+	var candidates []candidate
+	for i := range records {
+		r := &records[i]
+		for _, old := range byObject[key{r.Victim, r.Number}] {
+			if r.sameApproach(&history[old]) {
+				candidates = append(candidates, candidate{i, old, r.Closest.Sub(history[old].Closest).Abs()})
+			}
+		}
+	}
+	slices.SortStableFunc(candidates, func(a, b candidate) int { return cmp.Compare(a.apart, b.apart) })
+	known, taken := map[int]int{}, map[int]bool{}
+	for _, c := range candidates {
+		if _, done := known[c.record]; !done && !taken[c.old] {
+			known[c.record], taken[c.old] = c.old, true
+		}
+	}
+	return known
 }
 
 func (r *Record) refresh(newer Record) {
@@ -190,6 +220,9 @@ func MarkInHistory(path string, status Status, ids ...string) error {
 }
 
 func updateHistory(path string, create bool, change func([]Record) ([]Record, error)) error {
+	if path == "" {
+		return fault.Invalid("the history has no path")
+	}
 	return atomicfile.Locked(path, func() error {
 		file, err := readHistoryFile(path)
 		if err != nil && !(create && errors.Is(err, fs.ErrNotExist)) {

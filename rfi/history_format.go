@@ -228,6 +228,12 @@ func readRecord(rows *table.Reader, added map[int]string) (r Record, _ error) {
 }
 
 func (f historyFile) write(w io.Writer) error {
+	if w == nil {
+		return fault.Invalid("nil writer")
+	}
+	if len(f.records) > maxRecords { // as it could not be read again
+		return fault.Limit("a history of more than %d records", maxRecords)
+	}
 	var header []string
 	for _, c := range historyColumns {
 		header = append(header, c.name)

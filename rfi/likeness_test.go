@@ -83,7 +83,7 @@ func TestConfirmedEventsJoinTheStatistics(t *testing.T) {
 	records[0].Status = rfi.Confirmed
 	assert.Equal(t, rfi.Likeness{Samples: 1}, run(records).Events()[0].Likeness, "one event has no spread")
 	assert.Equal(t, rfi.Likeness{Level: rfi.High, P: 1, Samples: 1, Pooled: true}, run(append(rfi.SMOSHistory(), records...)).Events()[0].Likeness)
-	assert.Contains(t, rfi.SMOSWatchList().With(records).Families().Numbers(), event.Number)
+	assert.Contains(t, rfi.SMOSWatchList().With(records).InFamilies().Numbers(), event.Number)
 	records[0].Site = rfi.ESAC().Site
 	assert.Zero(t, run(append(rfi.SMOSHistory(), records...)).Events()[0].Likeness.Samples, "another site has other patterns")
 }
@@ -91,7 +91,7 @@ func TestConfirmedEventsJoinTheStatistics(t *testing.T) {
 func TestBuiltInLists(t *testing.T) {
 	assert.Len(t, rfi.SMOSHistory(), 37)
 	assert.Len(t, rfi.SMOSWatchList(), 401)
-	assert.Len(t, rfi.SMOSWatchList().With(rfi.SMOSHistory()).Families(), 17)
+	assert.Len(t, rfi.SMOSWatchList().With(rfi.SMOSHistory()).InFamilies(), 17)
 }
 
 func TestWatchListNamesMatchTheCatalogue(t *testing.T) {

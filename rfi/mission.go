@@ -7,6 +7,7 @@ import (
 	"github.com/apsis/apsis/attitude"
 	"github.com/apsis/apsis/frames"
 	"github.com/apsis/apsis/internal/fault"
+	"github.com/apsis/apsis/internal/vec"
 	"github.com/apsis/apsis/orbit"
 )
 
@@ -36,16 +37,23 @@ func (d Downlink) Packets(during time.Duration) float64 {
 	return during.Seconds() * d.BitRate / (8 * float64(d.PacketBytes))
 }
 
+const maxBitRate = 1e12 // so that a year's packets can be counted
+
 func (v *Victim) validate() error {
 	if v.Propagator == nil {
 		return fault.Invalid("the victim has no propagator")
+	}
+	if mount := v.Antenna.Mount; !vec.AllFinite(mount.W, mount.X, mount.Y, mount.Z) {
+		return fault.Invalid("the antenna's mount %v is not finite", mount)
+	}
+	if rate := v.Downlink.BitRate; !(rate >= 0 && rate <= maxBitRate) {
+		return fault.Invalid("the bit rate is %g, outside 0 to %g", rate, maxBitRate)
 	}
 	var fieldErr error
 	if v.Antenna.Field != nil {
 		_, fieldErr = v.Antenna.Field.Reach()
 	}
-	return errors.Join(fieldErr, v.Downlink.validate(),
-		fault.NotNegative("the bit rate", v.Downlink.BitRate), fault.NotNegative("the packet size", float64(v.Downlink.PacketBytes)))
+	return errors.Join(fieldErr, v.Downlink.validate(), fault.NotNegative("the packet size", float64(v.Downlink.PacketBytes)))
 }
 
 // Station is where the downlink is received.

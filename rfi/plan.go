@@ -29,8 +29,9 @@ func ReadPlanFile(path, station string) ([]frames.Span, error) {
 
 // ReadPlan reads planned passes from a CSV or HTML table of up to 16 MiB, with the
 // columns AOS and LOS in UTC. If it has a column Station, rows for other stations
-// than the one named are left out; the name may be empty if the plan is for one only. A
-// plan without passes is an error.
+// than the one named are left out. If none has just that name, those that contain it
+// are taken; it may be empty if the plan is for one only. A plan without passes is an
+// error.
 func ReadPlan(r io.Reader, station string) ([]frames.Span, error) {
 	const aos, los, where = 0, 1, 2
 	lines, err := text.NewReader(r, maxPlanBytes)
@@ -70,15 +71,19 @@ func ReadPlan(r io.Reader, station string) ([]frames.Span, error) {
 
 func passesOf(byStation map[string][]frames.Span, station string) (passes []frames.Span, _ error) {
 	names := slices.Sorted(maps.Keys(byStation))
+	if len(names) == 0 {
+		return nil, &apsis.ParseError{Err: errors.New("the plan has no passes")}
+	}
+	names = slices.DeleteFunc(names, func(name string) bool { return name == "" })
+	key := table.Key(station)
+	exact := slices.ContainsFunc(names, func(name string) bool { return table.Key(name) == key })
+	passes = byStation[""]
 	for _, name := range names {
-		if name == "" || station == "" && len(names) == 1 || station != "" && strings.Contains(table.Key(name), table.Key(station)) {
+		if own := table.Key(name); own == key || !exact && strings.Contains(own, key) {
 			passes = append(passes, byStation[name]...)
 		}
 	}
-	switch {
-	case len(names) == 0:
-		return nil, &apsis.ParseError{Err: errors.New("the plan has no passes")}
-	case len(passes) == 0:
+	if len(passes) == 0 || key == "" && len(names) > 1 {
 		return nil, &apsis.ParseError{Err: fmt.Errorf("passes at the station %s %w: the plan is for %s", text.Quote(station), apsis.ErrNotFound, text.Quote(strings.Join(names, ", ")))}
 	}
 	slices.SortFunc(passes, func(a, b frames.Span) int { return a.Start.Compare(b.Start) })
@@ -117,6 +122,8 @@ func tableRows(page io.Reader) (*text.Reader, error) {
 		kind := tokens.Next()
 		line += strings.Count(string(tokens.Raw()), "\n")
 		switch name, _ := tokens.TagName(); {
+		case len(row) > table.MaxColumns:
+			return nil, &apsis.ParseError{Line: line + 1, Err: fault.Limit("more than %d columns", table.MaxColumns)}
 		case kind == html.ErrorToken && errors.Is(tokens.Err(), io.EOF):
 			endRow()
 			return text.NewReader(strings.NewReader(out.String()), 0)

@@ -77,3 +77,14 @@ func FuzzReadPlanAndWatchList(f *testing.F) {
 		assert.Len(t, list.With(nil), len(list))
 	})
 }
+
+func TestAPlanGivesOnlyTheStationAskedFor(t *testing.T) {
+	const pass = ",2026-01-05T01:00:00,2026-01-05T01:10:00\n"
+	for stations, want := range map[[4]string]int{
+		{"SG1", "SG10", "SG11", "sg1"}: 1, {"Svalbard SG1", "Svalbard SG2", "Troll", "Svalbard"}: 2, {"SG1", "", "", ""}: 3, {"SG1", "SG2", "", ""}: 0,
+	} {
+		got, err := rfi.ReadPlan(strings.NewReader("station,aos,los\n"+strings.Join(stations[:3], pass)+pass), stations[3])
+		assert.Len(t, got, want, stations)
+		assert.Equal(t, want == 0, err != nil, stations)
+	}
+}

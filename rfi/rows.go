@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strconv"
 
+	"github.com/apsis/apsis/internal/fault"
 	"github.com/apsis/apsis/internal/table"
 )
 
@@ -63,6 +64,9 @@ func (e *Event) cells() []string {
 // WriteCSV writes [Result.Table], with names kept from running as formulas in a
 // spreadsheet.
 func (r *Result) WriteCSV(w io.Writer, options TableOptions) error {
+	if w == nil {
+		return fault.Invalid("nil writer")
+	}
 	heading, rows := r.Table(options)
 	out := table.NewWriter(w, heading...)
 	for _, row := range rows {

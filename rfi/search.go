@@ -66,7 +66,7 @@ func (s *search) run(sky *sky, object orbit.Object) finding {
 		s.start(sky)
 	}
 	s.reset(sky)
-	s.object, s.errors = object, sky.Options.Errors.of(object.Propagator)
+	s.object, s.errors = object, sky.Options.ErrorModel.of(object.Propagator)
 	s.found = finding{done: true, err: orbit.StatesAt(object.Propagator, sky.times, s.states, s.errs)}
 	for i := range s.states {
 		if state := &s.states[i]; state.Frame != frames.TEME && s.errs[i] == nil {
@@ -89,7 +89,7 @@ func (s *search) searchPass(first int) int {
 	for ; !nodes[i].last; i++ {
 		from, to := &nodes[i], &nodes[i+1]
 		if s.errs[i] != nil || s.errs[i+1] != nil {
-			s.keepUntilFailure(i)
+			s.keepPartWithStates(i)
 		} else if !from.wedge.clears(r3.Sub(s.states[i].Position, from.site.R), r3.Sub(s.states[i+1].Position, to.site.R), from.sag+reach) {
 			s.keep(s.pairAtNode(i), s.pairAtNode(i+1))
 		}
@@ -121,11 +121,14 @@ func (s *search) keep(from, to pair) {
 	}
 }
 
-// keepUntilFailure keeps the part of a step that comes before the object's end.
-func (s *search) keepUntilFailure(i int) {
+// keepPartWithStates keeps what a step has before the object's end, or after its start.
+func (s *search) keepPartWithStates(i int) {
 	if s.errs[i] == nil {
 		from := s.pairAtNode(i)
 		s.keep(from, s.pairAt(s.other.LastBefore(from.other.Point, s.sky.nodes[i+1].site.T).T))
+	} else if s.errs[i+1] == nil {
+		to := s.pairAtNode(i + 1)
+		s.keep(s.pairAt(s.other.LastBefore(to.other.Point, s.sky.nodes[i].site.T).T), to)
 	}
 }
 

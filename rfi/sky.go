@@ -52,7 +52,7 @@ type wedge [4]r3.Vec
 func newSky(r *Result) (*sky, error) {
 	s := &sky{
 		Result: r, site: r.Station.Site.Position(), watched: r.Options.WatchList.byNumber(),
-		victimErrors: r.Options.Errors.of(r.Victim.Propagator), oneSigma: r.Options.Errors.oneSigma(),
+		victimErrors: r.Options.ErrorModel.of(r.Victim.Propagator), oneSigma: r.Options.ErrorModel.oneSigma(),
 	}
 	view := new(viewer)
 	view.reset(s)

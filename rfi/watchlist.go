@@ -28,8 +28,8 @@ type Suspect struct {
 	Transmitters []Transmitter
 }
 
-// Families returns the suspects that are in a family.
-func (w WatchList) Families() (known WatchList) {
+// InFamilies returns the suspects that are in a family.
+func (w WatchList) InFamilies() (known WatchList) {
 	for _, suspect := range w {
 		if suspect.Family != "" {
 			known = append(known, suspect)
@@ -71,6 +71,7 @@ func (w WatchList) With(history []Record) WatchList {
 // Sets returns each suspect's element set nearest to t, and an *apsis.ObjectError for
 // each that the catalogue lacks.
 func (w WatchList) Sets(catalog *tle.Catalog, t frames.Time) (sets []tle.Set, missing []error) {
+	catalog = cmp.Or(catalog, new(tle.Catalog))
 	for _, suspect := range w {
 		set, err := catalog.Nearest(suspect.Number, t)
 		if named, ok := errors.AsType[*apsis.ObjectError](err); ok {
@@ -109,12 +110,14 @@ func (w WatchList) validate() error {
 	return nil
 }
 
+const maxWatchRows = 500_000
+
 // ReadWatchListFile is [ReadWatchList] on a file.
 func ReadWatchListFile(path string) (WatchList, error) { return text.ReadFile(path, ReadWatchList) }
 
-// ReadWatchList reads a table of up to 16 MiB with the column norad and, if known,
-// name, family, frequency_mhz, bandwidth_mhz and eirp_dbw. A satellite with several
-// transmitters has a row for each.
+// ReadWatchList reads a table of up to 16 MiB and 500,000 rows with the column norad
+// and, if known, name, family, frequency_mhz, bandwidth_mhz and eirp_dbw. A satellite
+// with several transmitters has a row for each.
 func ReadWatchList(r io.Reader) (WatchList, error) {
 	const number, name, family, frequency, bandwidth, power = 0, 1, 2, 3, 4, 5
 	lines, err := text.NewReader(r, 16<<20)
@@ -128,7 +131,10 @@ func ReadWatchList(r io.Reader) (WatchList, error) {
 	}
 	var list WatchList
 	index := map[int]int{}
-	for rows.Next() {
+	for count := 1; rows.Next(); count++ {
+		if count > maxWatchRows {
+			return nil, rows.Error(number, fault.Limit("more than %d rows", maxWatchRows))
+		}
 		id, err := rows.Int(number)
 		err = cmp.Or(rows.Aligned(), err)
 		optional := func(column int, convert func(float64) float64) float64 {

@@ -61,7 +61,7 @@ func parseFlags(app *cli.App) (*flags, error) {
 	app.Flags.StringVar(&f.upload, "upload", "", "upload those two into the folder at this ftp:// `URL`")
 
 	var dish float64
-	app.Float(&f.link.BitRate, "bit-rate", "the downlink's useful `bits` a second", 0, 1e15)
+	app.Float(&f.link.BitRate, "bit-rate", "the downlink's useful `bits` a second", 0, 1e12)
 	app.Int(&f.link.PacketBytes, "packet-bytes", "`bytes` in a packet", 1, 1<<30)
 	app.Float(&f.frequencyMHz, "frequency-mhz", "the downlink's centre frequency, in `MHz`", 1e-3, 1e9)
 	app.Float(&f.bandwidthMHz, "bandwidth-mhz", "its bandwidth, in `MHz`", 1e-9, 1e9)

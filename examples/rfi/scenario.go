@@ -75,7 +75,7 @@ func (s *scenario) loadKnowledge(_ context.Context, _ *cli.App, f *flags) (err e
 			}
 		}
 		model, err := rfi.FitErrorModel(tle.Merge(histories...))
-		s.options.Errors = &model
+		s.options.ErrorModel = &model
 		return err
 	}
 	return nil
@@ -99,7 +99,7 @@ func (s *scenario) loadPeriod(_ context.Context, app *cli.App, f *flags) (err er
 func (s *scenario) loadObjects(ctx context.Context, app *cli.App, f *flags) error {
 	suspects := s.options.WatchList
 	if f.against == "families" {
-		suspects = suspects.Families()
+		suspects = suspects.InFamilies()
 	}
 	catalog, err := s.loadCatalog(ctx, f, suspects)
 	if err != nil {

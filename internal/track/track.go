@@ -122,10 +122,10 @@ func finite(s *frames.State) bool {
 	return math.Abs(s.Position.X+s.Position.Y+s.Position.Z+s.Velocity.X+s.Velocity.Y+s.Velocity.Z) < 1e100
 }
 
-// LastBefore returns the object's last point, to a millisecond, between a good
-// point and a time at which it has no state.
+// LastBefore returns the object's last point, to a millisecond, on the way from a
+// good point to a time, later or earlier, at which it has no state.
 func (k *Track) LastBefore(good Point, bad float64) Point {
-	for bad-good.T > 1e-3 {
+	for math.Abs(bad-good.T) > Resolution {
 		middle := (good.T + bad) / 2
 		if p, err := k.Try(middle); err == nil {
 			good = p

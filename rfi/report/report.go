@@ -27,7 +27,7 @@ type Options struct {
 
 // New makes the report of a forecast.
 func New(result *rfi.Result, options Options) (*apsis.Report, error) {
-	if result == nil || result.Options.Errors == nil {
+	if result == nil || result.Options.ErrorModel == nil {
 		return nil, fault.Invalid("a report needs a result of rfi.Forecast")
 	}
 	patterns, err := result.Patterns()
@@ -112,7 +112,7 @@ func settings(r *rfi.Result) []page.Fact {
 	add("Band", "%s", either(link.FrequencyHz > 0, fmt.Sprintf("%g MHz, %g MHz wide", link.FrequencyHz/1e6, link.BandwidthHz/1e6), "not known"))
 	add("Interferer must be in the victim's beam", "%s", either(o.InterfererInBeam, "yes", "no"))
 	add("Likeness", "%s, Low below p = %g", either(o.Patterns.ChiSquare, "chi-square test", "F prediction test"), cmp.Or(o.Patterns.Threshold, 0.001))
-	add("Error model", "%s", either(*o.Errors == rfi.DefaultErrorModel(), "built in", fmt.Sprintf("%+.4g", *o.Errors)))
+	add("Error model", "%s", either(*o.ErrorModel == rfi.DefaultErrorModel(), "built in", fmt.Sprintf("%+.4g", *o.ErrorModel)))
 	_, hasTable := o.EOP.Span()
 	add("Earth orientation", "%s", either(hasTable, "from a table", fmt.Sprintf("UT1-UTC of %g s throughout", o.EOP.At(r.Span.Start).UT1MinusUTC)))
 	return facts

@@ -87,6 +87,9 @@ func (c *cursor) calendar() (time.Time, error) {
 	if first.digits == 8 {
 		return calendarDay(first.value/10000, first.value/100%100, first.value%100)
 	}
+	if first.digits == 5 {
+		return time.Time{}, errors.New("looks like a count of days, as spreadsheets keep dates; format the column as yyyy-mm-dd hh:mm:ss.000")
+	}
 	dotted := strings.HasPrefix(c.rest, ".")
 	c.skip("-/., ")
 	second, ok := c.part()
@@ -103,8 +106,6 @@ func (c *cursor) calendar() (time.Time, error) {
 	c.skip("-/., ")
 	third, ok := c.part()
 	switch {
-	case !ok && first.digits == 5:
-		return time.Time{}, errors.New("looks like a count of days, as spreadsheets keep dates; format the column as yyyy-mm-dd hh:mm:ss.000")
 	case !ok || third.digits == 0:
 		return time.Time{}, errSpelling
 	case first.digits == 4:

@@ -90,3 +90,10 @@ func FuzzFloat(f *testing.F) {
 		}
 	})
 }
+
+func TestASpreadsheetsCountOfDaysIsNamed(t *testing.T) {
+	for _, s := range []string{"46037", "46037,5", "46037.0417824074"} {
+		_, err := ParseDate(s)
+		assert.ErrorContains(t, err, "count of days", s)
+	}
+}

@@ -31,8 +31,8 @@ type OEMOptions struct {
 // WriteOEM writes a table as an OEM of version 2, in its own frame, to the
 // nanosecond and micrometre. Each run of states without a gap is a segment.
 func WriteOEM(w io.Writer, table *Table, options OEMOptions) error {
-	if table == nil || len(table.runs) == 0 {
-		return fault.Invalid("an empty table")
+	if w == nil || table == nil || len(table.runs) == 0 {
+		return fault.Invalid("a nil writer or an empty table")
 	}
 	if _, err := frames.ParseScale(options.Scale.String()); err != nil {
 		return err

@@ -132,10 +132,8 @@ func (f *sp3File) readEpoch(line string) error {
 		n[5] += 14
 	case "TAI":
 		scale = frames.TAI
-	case "UTC":
+	case "UTC", "GLO": // as in RINEX, without Moscow's three hours (IGS mail 5399)
 		scale = frames.UTC
-	case "GLO":
-		scale, n[3] = frames.UTC, n[3]-3
 	default:
 		return f.in.Errorf("time system", "%s is not known", text.Quote(f.system))
 	}

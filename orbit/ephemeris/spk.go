@@ -57,6 +57,9 @@ type spkSegment struct {
 // nanosecond, and does not allocate. A body that the file does not link to the
 // other is apsis.ErrNotFound, and a time outside it apsis.ErrNotCovered.
 func (k *SPK) State(target, centre Body, t frames.Time) (position, velocity r3.Vec, err error) {
+	if k == nil {
+		return position, velocity, fault.Invalid("a nil SPK")
+	}
 	mjd, seconds := t.MJD(frames.TDB)
 	day := (float64(mjd) - 51544.5) * 86400
 	var chains [2]spkChain

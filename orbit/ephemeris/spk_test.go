@@ -67,6 +67,12 @@ func TestSPKSumsItsSeries(t *testing.T) {
 	assert.ErrorIs(t, err, apsis.ErrLimit)
 }
 
+func TestNilArguments(t *testing.T) {
+	_, err := (*SPK)(nil).Geocentric(Moon).StateAt(epoch)
+	require.ErrorIs(t, err, apsis.ErrInvalid)
+	require.ErrorIs(t, WriteOEM(nil, must(New(minutes(2), Options{})), OEMOptions{}), apsis.ErrInvalid)
+}
+
 func TestRealSPKs(t *testing.T) {
 	de405 := must(ReadSPKFile(realdata.Path(t, "ephemeris/de405_2008_2030.bsp.gz")))
 	for _, row := range reference.Table(t, "sun_moon.csv") {

@@ -181,7 +181,7 @@ func smallSP3(system string, ahead time.Duration) string {
 }
 
 func TestReadSP3(t *testing.T) {
-	for system, ahead := range map[string]time.Duration{"UTC": 0, "GPS": 18 * time.Second, "TAI": 37 * time.Second, "BDT": 4 * time.Second, "GLO": 3 * time.Hour} {
+	for system, ahead := range map[string]time.Duration{"UTC": 0, "GPS": 18 * time.Second, "TAI": 37 * time.Second, "BDT": 4 * time.Second, "GLO": 0} {
 		tables := must(ReadSP3(strings.NewReader(smallSP3(system, ahead)), Options{}))
 		assert.Equal(t, "G01", Objects(tables)[0].Name)
 		assert.Equal(t, []frames.Span{epoch.Add(9 * time.Minute).For(2 * time.Minute)}, tables[0].Gaps())
@@ -242,7 +242,10 @@ func fuzzTables(f *testing.F, read func(io.Reader, Options) ([]*Table, error)) {
 }
 
 func FuzzReadSP3(f *testing.F) {
-	f.Add(smallSP3("GPS", 0))
+	// A short seed, as the fuzzer shrinks each find byte by byte before it goes on.
+	f.Add("#cV2026  3 20  0  0  0.00000000       4 ORBIT\n%c L cc UTC\n" +
+		"* 2026 3 20 0 0 0\nPL52 7000 0 1 0\nVL52 0 75000 0 0\n* 2026 3 20 0 0 1\nPL52 7000 7 1 0\n" +
+		"* 2026 3 20 0 0 2\nPL52 7000 15 1 0\n* 2026 3 20 0 0 3\nPL52   7000.000000     22.000000      1.000000\nEOF\n")
 	fuzzTables(f, ReadSP3)
 }
 

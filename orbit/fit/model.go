@@ -80,10 +80,10 @@ func Numeric(options numeric.Options, unknowns ...Coefficient) Model {
 // of returns the coefficient as a parameter, which is zero if force lacks it.
 func (c Coefficient) of(force numeric.Force) Parameter {
 	if drag, ok := force.(numeric.Drag); ok && c == Drag {
-		return Parameter{Name: "drag coefficient", Value: drag.WithDefaults().Coefficient, Step: 0.1}
+		return Parameter{Name: "drag coefficient", Value: cmp.Or(drag.Coefficient, numeric.DefaultDragCoefficient), Step: 0.1}
 	}
 	if radiation, ok := force.(numeric.Radiation); ok && c == Radiation {
-		return Parameter{Name: "radiation coefficient", Value: radiation.WithDefaults().Coefficient, Step: 0.5}
+		return Parameter{Name: "radiation coefficient", Value: cmp.Or(radiation.Coefficient, numeric.DefaultRadiationCoefficient), Step: 0.5}
 	}
 	return Parameter{}
 }

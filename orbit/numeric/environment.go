@@ -14,7 +14,7 @@ import (
 
 // Environment is what forces share: Earth's orientation and the places of the
 // Sun and Moon. It remembers them, so it is for one goroutine. The zero value
-// has the zero frames.EOP and the built-in Sun and Moon.
+// has the zero frames.EOP and the built-in Sun and Moon, and so has a nil one.
 type Environment struct {
 	converter frames.Converter
 	sun, moon bodyPath
@@ -27,17 +27,30 @@ type Environment struct {
 func (e *Environment) ToITRF(t frames.Time) frames.Matrix { return *e.toITRF(t) }
 
 func (e *Environment) toITRF(t frames.Time) *frames.Matrix {
-	if t != e.rotatedAt || t.IsZero() {
+	if e = e.orNew(); t != e.rotatedAt || t.IsZero() {
 		e.rotatedAt, e.rotation = t, e.converter.Rotation(t, frames.GCRF, frames.ITRF)
 	}
 	return &e.rotation
 }
 
 // Sun returns the Sun's position in GCRF.
-func (e *Environment) Sun(t frames.Time) r3.Vec { return e.sun.at(t, frames.Sun, e) }
+func (e *Environment) Sun(t frames.Time) r3.Vec {
+	e = e.orNew()
+	return e.sun.at(t, frames.Sun, e)
+}
 
 // Moon returns the Moon's position in GCRF.
-func (e *Environment) Moon(t frames.Time) r3.Vec { return e.moon.at(t, frames.Moon, e) }
+func (e *Environment) Moon(t frames.Time) r3.Vec {
+	e = e.orNew()
+	return e.moon.at(t, frames.Moon, e)
+}
+
+func (e *Environment) orNew() *Environment {
+	if e == nil {
+		return &Environment{}
+	}
+	return e
+}
 
 // bodyPath is a body's motion as a cubic for each hour, which is within a
 // ten-millionth of its distance and costs a hundredth of the series.

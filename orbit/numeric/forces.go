@@ -1,6 +1,7 @@
 package numeric
 
 import (
+	"cmp"
 	"math"
 
 	"gonum.org/v1/gonum/spatial/r3"
@@ -57,24 +58,21 @@ type Drag struct {
 	Atmosphere  Atmosphere // nil for Exponential
 }
 
-// WithDefaults returns d with its zero fields filled in.
-func (d Drag) WithDefaults() Drag {
-	if d.Coefficient == 0 {
-		d.Coefficient = 2.2
-	}
-	if d.Atmosphere == nil {
-		d.Atmosphere = Exponential{}
-	}
-	return d
-}
+// The coefficients that a zero stands for.
+const (
+	DefaultDragCoefficient      = 2.2
+	DefaultRadiationCoefficient = 1.3
+)
 
 // Acceleration implements [Force].
 func (d Drag) Acceleration(s frames.State, env *Environment) r3.Vec {
-	d = d.WithDefaults()
+	if d.Atmosphere == nil {
+		d.Atmosphere = Exponential{}
+	}
 	m := env.toITRF(s.Time)
 	density := d.Atmosphere.Density(s.Time, m.Apply(s.Position), m.Apply(env.Sun(s.Time)))
 	wind := vec.AddScaled(s.Velocity, -frames.EarthRotationRate, r3.Cross(m.Row(2), s.Position))
-	return r3.Scale(-0.5*d.Coefficient*d.AreaToMass*density*vec.Norm(wind), wind)
+	return r3.Scale(-0.5*cmp.Or(d.Coefficient, DefaultDragCoefficient)*d.AreaToMass*density*vec.Norm(wind), wind)
 }
 
 func (d Drag) validate() error {
@@ -101,20 +99,12 @@ type Radiation struct {
 	Coefficient float64 // one plus the reflectivity; 0 for 1.3
 }
 
-// WithDefaults returns r with its zero fields filled in.
-func (r Radiation) WithDefaults() Radiation {
-	if r.Coefficient == 0 {
-		r.Coefficient = 1.3
-	}
-	return r
-}
-
 // Acceleration implements [Force].
 func (r Radiation) Acceleration(s frames.State, env *Environment) r3.Vec {
 	const strength = 1361 / frames.SpeedOfLight * frames.AstronomicalUnit * frames.AstronomicalUnit
 	sun := frames.State{Time: s.Time, Frame: s.Frame, Position: env.Sun(s.Time)}
 	away := r3.Sub(s.Position, sun.Position)
-	return r3.Scale(strength*r.WithDefaults().Coefficient*r.AreaToMass*s.Sunlight(sun, frames.EOP{})*inverseCube(away), away)
+	return r3.Scale(strength*cmp.Or(r.Coefficient, DefaultRadiationCoefficient)*r.AreaToMass*s.Sunlight(sun, frames.EOP{})*inverseCube(away), away)
 }
 
 func (r Radiation) validate() error { return checkSurface("radiation", r.AreaToMass, r.Coefficient) }

@@ -175,6 +175,15 @@ func TestReadGravity(t *testing.T) {
 	}
 }
 
+func TestNilEnvironmentAndZeroPropagator(t *testing.T) {
+	state := frames.State{Time: frames.Date(2026, 3, 20, 0, 0, 0, frames.UTC), Position: r3.Vec{X: 6.8e6}, Velocity: r3.Vec{Y: 7600}}
+	for _, force := range []Force{EarthZonals(6), Sun{}, Moon{}, Drag{AreaToMass: 0.01}, Radiation{AreaToMass: 0.01}} {
+		assert.Equal(t, force.Acceleration(state, &Environment{}), force.Acceleration(state, nil))
+	}
+	_, err := new(Propagator).StateAt(state.Time)
+	assert.ErrorContains(t, err, "use New")
+}
+
 func FuzzReadGravity(f *testing.F) {
 	f.Add(smallField)
 	f.Fuzz(func(t *testing.T, file string) {

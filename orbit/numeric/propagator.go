@@ -6,6 +6,7 @@ import (
 	"sync"
 
 	"github.com/apsis/apsis/frames"
+	"github.com/apsis/apsis/internal/fault"
 	"github.com/apsis/apsis/orbit"
 )
 
@@ -60,6 +61,9 @@ func (p *Propagator) TransitionAt(t frames.Time) (frames.State, orbit.Transition
 }
 
 func (p *Propagator) at(t frames.Time, y []float64) error {
+	if p.initial.Time.IsZero() {
+		return fault.Invalid("an empty propagator: use New")
+	}
 	if err := p.options.checkReach(p.initial.Time, t); err != nil {
 		return err
 	}

@@ -35,8 +35,8 @@ type ElementSetOptions struct {
 // kilometres a day: [ElementSet] does better.
 //
 // Within 0.05 degrees of the equator, where SDP4's lunar and solar terms are
-// singular, there may be no such set to be found for a high orbit. The nearest
-// one then comes with [ErrDiverged].
+// singular, some states of a high orbit have no such set that can be found. The
+// nearest one then comes with [ErrDiverged].
 func ElementSetOf(state frames.State, options ElementSetOptions) (tle.Set, error) {
 	if err := state.Validate(); err != nil {
 		return tle.Set{}, err
@@ -46,39 +46,85 @@ func ElementSetOf(state frames.State, options ElementSetOptions) (tle.Set, error
 	if err != nil {
 		return tle.Set{}, err
 	}
-	var best tle.Set
-	least, mean := math.Inf(1), target
-	for try, worse := 0, 0; try < 50 && worse < 3 && least > 1e-5; try++ {
-		set := withElements(options.Template, mean)
-		got, err := startOf(set)
-		if err != nil && try == 0 {
-			return tle.Set{}, err
+	s := stateSearch{state: state, target: target, least: math.Inf(1)}
+	if err := s.iterate(options.Template); err != nil {
+		return tle.Set{}, err
+	}
+	s.polish(s.best)
+	for round := 0; round < 3 && s.least > closeEnough && folded(s.best); round++ {
+		for _, guess := range unfold(s.best, target) {
+			s.polish(guess)
 		}
-		osculating, err := orbit.ElementsOf(got, frames.EOP{})
+	}
+	if s.least > 1 {
+		return s.best, fmt.Errorf("%w: the nearest element set misses the state by %.3g m or mm/s", ErrDiverged, s.least)
+	}
+	return s.best, nil
+}
+
+// closeEnough is the separation at which a search ends.
+const closeEnough = 1e-3
+
+// stateSearch keeps the set that comes nearest to a state in TEME.
+type stateSearch struct {
+	state  frames.State
+	target orbit.Elements // of the state
+	best   tle.Set
+	least  float64
+}
+
+// try keeps a set if it is the best so far, and returns its osculating elements.
+func (s *stateSearch) try(set tle.Set) (orbit.Elements, error) {
+	got, osculating, err := osculatingOf(set)
+	if miss := separation(got, s.state); err == nil && miss < s.least {
+		s.best, s.least = set, miss
+	}
+	return osculating, err
+}
+
+// iterate corrects mean elements by what they miss, which is enough for most orbits.
+func (s *stateSearch) iterate(template tle.Set) error {
+	mean := s.target
+	for try, worse := 0, 0; try < 50 && worse < 3 && s.least > 1e-5; try++ {
+		before := s.least
+		osculating, err := s.try(withElements(template, mean))
+		if err != nil && try == 0 {
+			return err
+		}
 		if err != nil {
 			break
 		}
-		if miss := separation(got, state); miss < least {
-			best, least = set, miss
-		} else {
+		if s.least == before {
 			worse++
 		}
-		mean = corrected(mean, osculating, target)
+		mean = corrected(mean, osculating, s.target)
 	}
-	if least > 1e-3 {
-		r, v := state.Position, state.Velocity
-		best, _, _ = refine(context.Background(), best, []Observation{
-			{Time: state.Time, Kind: Position, Frame: frames.TEME, Value: [3]float64{r.X, r.Y, r.Z}, Sigma: [3]float64{exactSigma}},
-			{Time: state.Time, Kind: Velocity, Frame: frames.TEME, Value: [3]float64{v.X, v.Y, v.Z}, Sigma: [3]float64{exactSigma / 1000}},
-		}, false)
-		if got, err := startOf(best); err == nil {
-			least = separation(got, state)
-		}
+	return nil
+}
+
+// polish tries a guess, and what least squares makes of it.
+func (s *stateSearch) polish(guess tle.Set) {
+	if s.least <= closeEnough {
+		return
 	}
-	if least > 1 {
-		return best, fmt.Errorf("%w: the nearest element set misses the state by %.3g m or mm/s", ErrDiverged, least)
+	osculating, err := s.try(guess)
+	if err != nil {
+		return
 	}
-	return best, nil
+	if folded(guess) {
+		// Mend all but the plane, in which a small change can do much.
+		mean := corrected(meanElements(guess), osculating, s.target)
+		mean.ArgPerigee = (mean.ArgPerigee + mean.Node - guess.Node).Positive()
+		mean.Inclination, mean.Node = guess.Inclination, guess.Node
+		guess = withElements(guess, mean)
+		_, _ = s.try(guess)
+	}
+	r, v := s.state.Position, s.state.Velocity
+	fitted, _, _ := descend(context.Background(), guess, []Observation{
+		{Time: s.state.Time, Kind: Position, Frame: frames.TEME, Value: [3]float64{r.X, r.Y, r.Z}, Sigma: [3]float64{exactSigma}},
+		{Time: s.state.Time, Kind: Velocity, Frame: frames.TEME, Value: [3]float64{v.X, v.Y, v.Z}, Sigma: [3]float64{exactSigma / 1000}},
+	}, false)
+	_, _ = s.try(fitted) // its miss alone judges it
 }
 
 // separation counts 1 mm/s as 1 m.
@@ -130,18 +176,12 @@ func ElementSet(ctx context.Context, object orbit.Propagator, span frames.Span, 
 // refine returns the set, from a guess on, that best fits observations in TEME.
 func refine(ctx context.Context, guess tle.Set, observations []Observation, fitBStar bool) (best tle.Set, rms float64, err error) {
 	best, rms, err = descend(ctx, guess, observations, fitBStar)
-	// Near the equator the lunar and solar terms fold the plane of inclination
-	// and node over itself, which leaves false minima. So start all round it.
-	const nearEquator, deepSpace = 0.2 * frames.Degree, 6.4 // revolutions a day
-	if guess.MeanMotionRevDay > deepSpace || guess.Inclination > nearEquator {
+	if !folded(guess) {
 		return best, rms, err
 	}
-	nodes := 12
-	if len(observations) <= 2 {
-		nodes = 72 // one state is cheap to try, and its true minimum can be narrow
-	}
+	const nodes = 12 // there are false minima, so start all round the equator
 	for try := 0; try < 3*nodes && (err != nil || rms > exactSigma) && ctx.Err() == nil; try++ {
-		start, turn := guess, 2*math.Pi*frames.Angle(try%nodes)/frames.Angle(nodes)
+		start, turn := guess, 2*math.Pi*frames.Angle(try%nodes)/nodes
 		start.Inclination = [3]frames.Angle{0.02, 0.005, 0.05}[try/nodes] * frames.Degree
 		start.Node, start.ArgPerigee = (guess.Node + turn).Positive(), (guess.ArgPerigee - turn).Positive()
 		if set, miss, failure := descend(ctx, start, observations, fitBStar); miss < rms*0.999 || err != nil && failure == nil && miss < rms*1.001 {
@@ -168,11 +208,7 @@ func descend(ctx context.Context, guess tle.Set, observations []Observation, fit
 	if fitBStar {
 		model.Parameters = []Parameter{{Name: "B*", Value: guess.BStar, Sigma: 0.01, Step: 1e-6}}
 	}
-	rate := guess.MeanMotionRevDay * 2 * math.Pi / 86400
-	mean, err := orbit.Elements{
-		Epoch: guess.Epoch, Frame: frames.TEME, SemiMajorAxis: math.Cbrt(frames.EarthGM / (rate * rate)), Eccentricity: guess.Eccentricity,
-		Inclination: guess.Inclination, Node: guess.Node, ArgPerigee: guess.ArgPerigee, MeanAnomaly: guess.MeanAnomaly,
-	}.State()
+	mean, err := meanElements(guess).State()
 	if err != nil {
 		return guess, math.MaxFloat64, err
 	}
@@ -198,6 +234,15 @@ func withElements(template tle.Set, e orbit.Elements) tle.Set {
 	return set
 }
 
+// meanElements is the inverse of withElements.
+func meanElements(set tle.Set) orbit.Elements {
+	rate := set.MeanMotionRevDay * 2 * math.Pi / 86400
+	return orbit.Elements{
+		Epoch: set.Epoch, Frame: frames.TEME, SemiMajorAxis: math.Cbrt(frames.EarthGM / (rate * rate)), Eccentricity: set.Eccentricity,
+		Inclination: set.Inclination, Node: set.Node, ArgPerigee: set.ArgPerigee, MeanAnomaly: set.MeanAnomaly,
+	}
+}
+
 // startOf returns SGP4's state at a set's epoch.
 func startOf(set tle.Set) (frames.State, error) {
 	p, err := sgp4.New(set)
@@ -205,6 +250,16 @@ func startOf(set tle.Set) (frames.State, error) {
 		return frames.State{}, err
 	}
 	return p.StateAt(set.Epoch)
+}
+
+// osculatingOf is startOf, with that state's elements.
+func osculatingOf(set tle.Set) (frames.State, orbit.Elements, error) {
+	state, err := startOf(set)
+	if err != nil {
+		return state, orbit.Elements{}, err
+	}
+	elements, err := orbit.ElementsOf(state, frames.EOP{})
+	return state, elements, err
 }
 
 // corrected moves mean elements by what the osculating ones that they gave lack

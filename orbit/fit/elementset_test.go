@@ -1,6 +1,7 @@
 package fit
 
 import (
+	"math/rand/v2"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
@@ -62,6 +63,19 @@ func TestElementSetOfAStateGivesItBack(t *testing.T) {
 	assert.ErrorIs(t, err, apsis.ErrInvalid)
 }
 
+func TestElementSetOfAStateNearTheEquator(t *testing.T) {
+	random := rand.New(rand.NewPCG(1, 1))
+	for range 300 {
+		original := set(1.0027, 3e-4*random.Float64(), frames.Angle(0.04*random.Float64()), frames.Angle(360*random.Float64()), 0)
+		original.Epoch, original.MeanAnomaly = epoch.AddSeconds(3e8*random.Float64()), frames.Angle(6.28*random.Float64())
+		state := must(startOf(original))
+		fitted, err := ElementSetOf(state, ElementSetOptions{})
+		if assert.NoError(t, err, "%+v", original) {
+			assert.Less(t, separation(state, must(startOf(fitted))), 1.0)
+		}
+	}
+}
+
 func TestElementSetFollowsANumericalOrbit(t *testing.T) {
 	truth, span := must(numeric.New(must(low.State()), numeric.Options{Forces: []numeric.Force{numeric.EarthZonals(4)}})), epoch.For(day)
 	fitted, rms, err := ElementSet(t.Context(), truth, span, ElementSetOptions{Template: tle.Set{Epoch: span.Middle()}})
@@ -96,7 +110,7 @@ func TestElementSetsOfRealObjects(t *testing.T) {
 		}
 	}
 	t.Log(tried, "objects")
-	assert.LessOrEqual(t, missedState, 1, "one state alone can be out of reach near the equator")
+	assert.Zero(t, missedState)
 	assert.Zero(t, missedArc)
 }
 

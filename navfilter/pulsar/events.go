@@ -94,7 +94,11 @@ func ReadEvents(r io.Reader, options EventOptions) (*Events, error) {
 	energy := optional("ENERGY", map[string]float64{"": 1, "ev": 1e-6, "kev": 1e-3, "mev": 1, "gev": 1e3, "tev": 1e6})
 	ra, dec, zenith := optional("RA", degrees), optional("DEC", degrees), optional("ZENITH_ANGLE", degrees)
 
+	var blocks [][]Photon // one growing slice would hold three times the memory
 	for table.Next() {
+		if len(events.Photons) == 1<<16 {
+			blocks, events.Photons = append(blocks, events.Photons), make([]Photon, 0, 1<<16)
+		}
 		p := Photon{clock.at(table.Float(times, 0)), energy(), frames.Angle(ra()), frames.Angle(dec()), frames.Angle(zenith()), 1}
 		if weights != nil {
 			p.Weight = table.Float(weights, 0)
@@ -108,7 +112,7 @@ func ReadEvents(r io.Reader, options EventOptions) (*Events, error) {
 	if err := table.Err(); err != nil {
 		return nil, err
 	}
-	if len(events.Photons) == 0 && len(events.Skipped) > 0 {
+	if events.Photons = slices.Concat(append(blocks, events.Photons)...); len(events.Photons) == 0 && len(events.Skipped) > 0 {
 		return nil, events.Skipped[0]
 	}
 	return events, nil
@@ -144,6 +148,9 @@ func openTable(r io.Reader, name string) (*fits.Table, missionClock, error) {
 	}
 	if table.Rows > maxRows {
 		return nil, missionClock{}, fault.Limit("%d rows, more than %d", table.Rows, maxRows)
+	}
+	if width, _ := table.Header.Float("NAXIS1", 0); width < 8 { // Open has checked it
+		return nil, missionClock{}, &apsis.ParseError{Field: "NAXIS1", Err: errors.New("the rows are too short to hold a time")}
 	}
 	clock, err := readClock(table.Header)
 	return table, clock, err

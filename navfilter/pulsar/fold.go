@@ -9,6 +9,7 @@ import (
 	"github.com/apsis/apsis/frames"
 	"github.com/apsis/apsis/internal/fault"
 	"github.com/apsis/apsis/internal/parallel"
+	"github.com/apsis/apsis/internal/vec"
 	"github.com/apsis/apsis/orbit"
 	"github.com/apsis/apsis/orbit/ephemeris"
 	"github.com/apsis/apsis/stats"
@@ -120,10 +121,22 @@ func (m *Model) warnings(events *Events) (warnings []string) {
 	return warnings
 }
 
+func (f *Folding) validate() error {
+	if f == nil {
+		return fault.Invalid("a nil folding")
+	}
+	for i, p := range f.Pulses {
+		if !vec.AllFinite(p.Phase, p.Weight) || p.Weight < 0 {
+			return fault.Invalid("pulse %d has the phase %v and the weight %v", i, p.Phase, p.Weight)
+		}
+	}
+	return nil
+}
+
 // Profile sums the weights in equal bins of phase.
 func (f *Folding) Profile(bins int) (*stats.Histogram, error) {
 	profile, err := stats.NewHistogram(0, 1, bins)
-	if err != nil {
+	if err := cmp.Or(err, f.validate()); err != nil {
 		return nil, err
 	}
 	for _, p := range f.Pulses {
@@ -143,6 +156,9 @@ type Significance struct {
 // equally many photons apart. The last is the test of all, so ask for 1 to get
 // just that.
 func (f *Folding) Significance(points int) (growth []Significance, err error) {
+	if err := f.validate(); err != nil {
+		return nil, err
+	}
 	if points < 1 || len(f.Pulses) == 0 {
 		return nil, fault.Invalid("%d points for %d photons", points, len(f.Pulses))
 	}
@@ -175,8 +191,11 @@ func (f *Folding) inOrder() []Pulse {
 // Shifts returns, for each photon that another folding has too, how many seconds
 // later in the pulse it is here than there: the cost of another orbit or model.
 func (f *Folding) Shifts(other *Folding) ([]float64, error) {
-	if f.Model == nil || other == nil {
-		return nil, fault.Invalid("a folding is nil or has no model")
+	if err := cmp.Or(f.validate(), other.validate()); err != nil {
+		return nil, err
+	}
+	if f.Model == nil || f.Model.Frequency() == 0 {
+		return nil, fault.Invalid("the folding has no model")
 	}
 	var shifts []float64
 	theirs := other.inOrder()

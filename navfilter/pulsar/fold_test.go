@@ -73,6 +73,20 @@ type fixed frames.State
 
 func (f fixed) StateAt(frames.Time) (frames.State, error) { return frames.State(f), nil }
 
+func TestCancelledSimulationIsInOrder(t *testing.T) {
+	ctx, cancel := context.WithCancel(t.Context())
+	defer cancel()
+	events, err := pulsar.Simulate(ctx, model(t, fast), sinceEpoch(0).For(time.Hour), pulsar.Source{}, pulsar.FoldOptions{
+		Spacecraft: fermi(t), BuiltInSun: true, Progress: func(done, _ int) {
+			if done == 50 {
+				cancel()
+			}
+		}})
+	require.ErrorIs(t, err, context.Canceled)
+	require.Len(t, events.Photons, 50)
+	assert.True(t, slices.IsSortedFunc(events.Photons, func(a, b pulsar.Photon) int { return a.Time.Compare(b.Time) }))
+}
+
 func TestSimulatedPulsesFoldIntoTheirPeak(t *testing.T) {
 	m, options := model(t, fast), pulsar.FoldOptions{Spacecraft: fermi(t), BuiltInSun: true}
 	source := pulsar.Source{Photons: 3000, Peaks: []pulsar.Peak{{Phase: 0.65, Sigma: 0.01, Share: 0.4}}}
@@ -134,6 +148,33 @@ func photonFile(cards ...string) []byte {
 		{505153131.25, 1, 1, 0, 20, 0.5}, {505153132, 0.05, 359, 0, 20, 1}, {505153133, 20, 0, 1, 20, 1},
 		{505153134, 1, 0, 6, 20, 1}, {505153135, 1, 0, 0, 112, 1}, {math.NaN(), 1, 0, 0, 0, 1},
 	}, cards...)
+}
+
+func TestLongPhotonFileKeepsItsOrder(t *testing.T) {
+	times := floats.Span(make([]float64, 150_000), 1, 150_000)
+	events, err := pulsar.ReadEvents(bytes.NewReader(fermiFile("EVENTS", []fitstest.Column{{Name: "TIME", Form: "D"}}, times)), pulsar.EventOptions{})
+	require.NoError(t, err)
+	require.Len(t, events.Photons, len(times))
+	assert.True(t, slices.IsSortedFunc(events.Photons, func(a, b pulsar.Photon) int { return a.Time.Compare(b.Time) }))
+
+	_, err = pulsar.ReadEvents(bytes.NewReader(fermiFile("EVENTS", []fitstest.Column{{Name: "TIME", Form: "B"}}, []byte{1, 2})), pulsar.EventOptions{})
+	assert.ErrorContains(t, err, "too short", "a byte of file must not cost a photon of memory")
+}
+
+func TestBadFoldings(t *testing.T) {
+	pulses := []pulsar.Pulse{{Time: sinceEpoch(0), Weight: 1}}
+	good := &pulsar.Folding{Model: model(t, fast), Pulses: pulses}
+	for _, bad := range []*pulsar.Folding{nil, {Model: good.Model, Pulses: []pulsar.Pulse{{Time: sinceEpoch(0), Phase: math.NaN(), Weight: 1}}}} {
+		_, profileErr := bad.Profile(10)
+		_, testErr := bad.Significance(1)
+		_, fromErr := bad.Shifts(good)
+		_, toErr := good.Shifts(bad)
+		for _, err := range []error{profileErr, testErr, fromErr, toErr} {
+			require.ErrorIs(t, err, apsis.ErrInvalid)
+		}
+	}
+	_, err := (&pulsar.Folding{Model: &pulsar.Model{}, Pulses: pulses}).Shifts(good)
+	require.ErrorIs(t, err, apsis.ErrInvalid)
 }
 
 func TestReadAndSelectPhotons(t *testing.T) {

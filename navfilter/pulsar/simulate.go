@@ -60,6 +60,7 @@ func Simulate(ctx context.Context, model *Model, span frames.Span, source Source
 
 	s := simulation{timer: t, Source: source, options: options, pulsed: min(pulsed, 1), random: rand.New(rand.NewPCG(source.Seed, 3))}
 	events := &Events{}
+	defer func() { slices.SortFunc(events.Photons, func(a, b Photon) int { return a.Time.Compare(b.Time) }) }() // also if cut short
 	for i := range count {
 		p, err := Photon{Zenith: math.Pi}, error(nil)
 		for try := 0; err == nil && p.Zenith > limb; try++ {
@@ -74,7 +75,6 @@ func Simulate(ctx context.Context, model *Model, span frames.Span, source Source
 			options.Progress(i+1, count)
 		}
 	}
-	slices.SortFunc(events.Photons, func(a, b Photon) int { return a.Time.Compare(b.Time) })
 	return events, nil
 }
 

@@ -18,15 +18,17 @@ const (
 const roundoff = 4e-15
 
 // matrix has room for the largest state, and is used from its top left corner.
-type matrix [9][9]float64
+type matrix [12][12]float64
 
-// belief is a normal distribution of position, velocity and acceleration.
+// belief is a normal distribution of position, velocity and, if they are
+// estimated, acceleration and the receiver's drift.
 //
 // In the kinematic model the three axes are independent and alike, so they share
-// one 3 by 3 covariance. Row i of cov then stands for mean[3i] to mean[3i+2].
+// one small covariance. Row i of cov then stands for mean[3i] to mean[3i+2].
 type belief struct {
-	rows, axes int // of cov, and of mean for each row: 3 and 3, or 6 or 9 and 1
-	mean       [9]float64
+	rows, axes int // of cov, and of mean for each row
+	drift      int // where that part starts, after the others; 0 without it
+	mean       [12]float64
 	cov        matrix
 }
 
@@ -54,13 +56,23 @@ func (b *belief) reset(part int, v r3.Vec, variance float64) {
 	}
 }
 
-// variance is the mean over the axes of a part.
-func (b *belief) variance(part int) (sum float64) {
+// covariance is the mean over the axes of that between two parts.
+func (b *belief) covariance(part, other int) (sum float64) {
 	first, end := b.rowsOf(part)
-	for i := first; i < end; i++ {
-		sum += b.cov[i][i]
+	column, _ := b.rowsOf(other)
+	for i := range end - first {
+		sum += b.cov[first+i][column+i]
 	}
 	return sum / float64(end-first)
+}
+
+// reading is the position that the receiver should report, and its variance on an axis.
+func (b *belief) reading() (r3.Vec, float64) {
+	mean, variance := b.vector(position), b.covariance(position, position)
+	if b.drift > 0 {
+		mean, variance = r3.Add(mean, b.vector(b.drift)), variance+2*b.covariance(position, b.drift)+b.covariance(b.drift, b.drift)
+	}
+	return mean, max(variance, 0)
 }
 
 // observe applies a measurement of a part, one row at a time, which needs no
@@ -69,10 +81,21 @@ func (b *belief) observe(part int, measured r3.Vec, variance float64) (distance2
 	values := [3]float64{measured.X, measured.Y, measured.Z}
 	for row, end := b.rowsOf(part); row < end; row++ {
 		shared := b.cov[row]
-		weight := 1 / (shared[row] + variance)
+		expected, drift := shared[row], 0
+		if part == position && b.drift > 0 { // what is measured is the sum of two rows
+			drift = b.drift/b.axes + row
+			for i := range b.rows {
+				shared[i] += b.cov[drift][i]
+			}
+			expected = max(shared[row]+shared[drift], 0)
+		}
+		weight := 1 / (expected + variance)
 		for axis := range b.axes {
 			index := row*b.axes + axis
 			residual := values[index-part] - b.mean[index]
+			if drift > 0 {
+				residual -= b.mean[b.drift+index]
+			}
 			distance2 += residual * residual * weight
 			for i := range b.rows {
 				b.mean[i*b.axes+axis] += shared[i] * weight * residual
@@ -87,8 +110,11 @@ func (b *belief) observe(part int, measured r3.Vec, variance float64) (distance2
 			}
 		}
 		// The measured row has a form without a difference, exact for any prior.
-		for i := range b.rows {
+		for i := b.rows - 1; i >= 0; i-- {
 			c := shared[i] * weight * variance
+			if drift > 0 {
+				c -= b.cov[drift][i]
+			}
 			b.cov[row][i], b.cov[i][row] = c, c
 		}
 	}

@@ -10,8 +10,8 @@
 //
 // Fixes may be in any frame, and estimates come back in it. A sigma is a standard
 // deviation on each axis, so 15 m of it is 26 m rms in space. Errors of fixes are
-// taken as independent. A real receiver's are not: a filter then gains little on
-// them, and its covariance is too small unless the sigma is set generously.
+// taken as independent, but for Options.DriftSigma. A real receiver's last for
+// minutes: set that too, or else a generous sigma, or the covariance is too small.
 //
 // # Accuracy
 //

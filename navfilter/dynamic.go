@@ -18,17 +18,16 @@ const longestStep = 10 * time.Second
 
 // dynamic is motion in GCRF under forces, disturbed by white acceleration.
 type dynamic struct {
-	stepper        *numeric.Stepper
-	noise          float64 // m²/s³
-	empiricalSigma float64
-	empiricalTime  float64 // s
-	orbital        orbit.Transition
+	stepper          *numeric.Stepper
+	noise            float64 // m²/s³
+	empirical, drift wander
+	orbital          orbit.Transition
 }
 
 func (d *dynamic) shape(b *belief) {
-	if b.rows, b.axes = 6, 1; d.empiricalSigma > 0 {
+	if b.rows, b.axes = 6, 1; d.empirical.sigma > 0 {
 		b.rows = 9
-		b.reset(acceleration, r3.Vec{}, d.empiricalSigma*d.empiricalSigma)
+		b.reset(acceleration, r3.Vec{}, d.empirical.sigma*d.empirical.sigma)
 	}
 }
 
@@ -52,7 +51,7 @@ func (d *dynamic) aim(tr *track, next frames.State) bool {
 		miss := r3.Sub(next.Position, end.Position)
 		if vec.Norm(miss) < closeEnough {
 			// So wide that the fix, not this guess, decides; so narrow that no digits go.
-			width := 1000 * math.Sqrt(tr.variance(position)+closeEnough) / dt
+			width := 1000 * math.Sqrt(tr.covariance(position, position)+closeEnough) / dt
 			tr.reset(velocity, start.Velocity, width*width)
 			return true
 		}
@@ -96,14 +95,14 @@ func (d *dynamic) step(tr *track, to frames.Time, transition *matrix) error {
 	tr.setVector(position, end.Position)
 	tr.setVector(velocity, end.Velocity)
 
-	decay := 0.0
-	if tr.rows > acceleration {
+	var decay, gained float64
+	if d.empirical.sigma > 0 {
 		axes, err := end.RTN()
 		if err != nil {
 			return err
 		}
-		decay = math.Exp(-dt / d.empiricalTime)
-		mean := -math.Expm1(-dt/d.empiricalTime) * d.empiricalTime / dt // of the decay over the step
+		decay, gained = d.empirical.over(dt)
+		mean := -math.Expm1(-dt/d.empirical.time) * d.empirical.time / dt // of the decay over the step
 		for j := range 3 {
 			a := tr.mean[acceleration+j]
 			for i := range 3 {
@@ -116,6 +115,9 @@ func (d *dynamic) step(tr *track, to frames.Time, transition *matrix) error {
 		}
 	}
 
+	for i := tr.drift; 0 < i && i < tr.rows; i++ {
+		transition[i][i] = 1
+	}
 	tr.cov.transform(tr.rows, transition)
 	for i := range 3 {
 		r, v, a := position+i, velocity+i, acceleration+i
@@ -123,7 +125,10 @@ func (d *dynamic) step(tr *track, to frames.Time, transition *matrix) error {
 		tr.cov[r][v] += d.noise * dt * dt / 2
 		tr.cov[v][r] = tr.cov[r][v]
 		tr.cov[v][v] += d.noise * dt
-		tr.cov[a][a] += d.empiricalSigma * d.empiricalSigma * (1 - decay*decay)
+		tr.cov[a][a] += gained
+	}
+	if tr.drift > 0 {
+		tr.advanceDrift(d.drift, dt, transition)
 	}
 	return nil
 }

@@ -78,7 +78,10 @@ func (e Estimate) Distance2(truth r3.Vec) (float64, error) {
 
 // estimate expresses a track in a frame.
 func (tr *track) estimate(frame frames.Frame, converter *frames.Converter) Estimate {
-	e := Estimate{State: converter.Convert(tr.state(), frame), Acceleration: tr.vector(acceleration)}
+	e := Estimate{State: converter.Convert(tr.state(), frame)}
+	if tr.drift != acceleration {
+		e.Acceleration = tr.vector(acceleration)
+	}
 	cov := &tr.cov
 	if tr.axes == 3 {
 		cov = &matrix{}

@@ -73,7 +73,8 @@ func New(options Options) (*Filter, error) {
 	if err != nil {
 		return nil, err
 	}
-	f := &Filter{options: options, converter: options.EOP.Converter(), motion: kinematic{options.JerkSigma}}
+	drift := wander{options.DriftSigma, options.DriftTime.Seconds()}
+	f := &Filter{options: options, converter: options.EOP.Converter(), motion: kinematic{options.JerkSigma, drift}}
 	for _, freedom := range []int{3, 6} {
 		if f.gate[freedom] = math.MaxFloat64; !options.NoGate {
 			f.gate[freedom] = distuv.ChiSquared{K: float64(freedom)}.Quantile(1 - options.FalseAlarm)
@@ -84,7 +85,7 @@ func New(options Options) (*Filter, error) {
 		if err != nil {
 			return nil, err
 		}
-		f.motion = &dynamic{stepper: stepper, noise: options.ProcessNoise, empiricalSigma: options.EmpiricalSigma, empiricalTime: options.EmpiricalTime.Seconds()}
+		f.motion = &dynamic{stepper: stepper, noise: options.ProcessNoise, empirical: wander{options.EmpiricalSigma, options.EmpiricalTime.Seconds()}, drift: drift}
 	}
 	return f, nil
 }
@@ -233,6 +234,9 @@ func (f *Filter) start(tr *track, m *measurement) {
 	*tr = track{frame: m.Frame, first: m.Time, lastUsed: m.Time, time: m.Time, measured: 1}
 	f.motion.shape(&tr.belief)
 	tr.reset(position, m.Position, m.positionVariance)
+	if sigma := f.options.DriftSigma; sigma > 0 {
+		tr.addDrift(sigma * sigma)
+	}
 	if tr.reset(velocity, m.Velocity, anySpeed*anySpeed); m.velocityVariance > 0 {
 		tr.reset(velocity, m.Velocity, m.velocityVariance)
 		tr.measured, tr.aimed, tr.hadVelocity = 2, true, true
@@ -241,7 +245,8 @@ func (f *Filter) start(tr *track, m *measurement) {
 
 // correct applies a fix to a track if it passes the gate.
 func (f *Filter) correct(tr *track, m *measurement) Innovation {
-	innovation := Innovation{Position: r3.Sub(m.Position, tr.vector(position)), Sigma: math.Sqrt(tr.variance(position) + m.positionVariance), Freedom: 3}
+	expected, variance := tr.reading()
+	innovation := Innovation{Position: r3.Sub(m.Position, expected), Sigma: math.Sqrt(variance + m.positionVariance), Freedom: 3}
 	prior := tr.belief
 	innovation.Distance2 = tr.observe(position, m.Position, m.positionVariance)
 	if m.velocityVariance > 0 {

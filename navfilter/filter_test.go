@@ -250,7 +250,8 @@ func TestCovarianceStaysSymmetricAndPositive(t *testing.T) {
 		power := func(name string, low, high float64) float64 {
 			return math.Pow(10, rapid.Float64Range(low, high).Draw(t, name))
 		}
-		filter, err := navfilter.New(navfilter.Options{Model: rapid.SampledFrom(models).Draw(t, "model"), EmpiricalSigma: float64(rapid.IntRange(0, 1).Draw(t, "empirical")) * 1e-5})
+		filter, err := navfilter.New(navfilter.Options{Model: rapid.SampledFrom(models).Draw(t, "model"), EmpiricalSigma: float64(rapid.IntRange(0, 1).Draw(t, "empirical")) * 1e-5,
+			DriftSigma: float64(rapid.IntRange(0, 1).Draw(t, "drift")) * power("drift sigma", -2, 2)})
 		require.NoError(t, err)
 		at := start
 		var converter frames.Converter
@@ -289,7 +290,7 @@ func TestStepsAllocateNothing(t *testing.T) {
 	truth, receiver := fermi(t)
 	receiver.OutlierRate, receiver.OutlierSize = 0.1, 2000
 	fixes := collect(t, navfilter.Simulate(truth, lasting(500), receiver))
-	for _, options := range []navfilter.Options{{Model: navfilter.Kinematic}, {}, {EmpiricalSigma: 1e-6}} {
+	for _, options := range []navfilter.Options{{Model: navfilter.Kinematic}, {}, {EmpiricalSigma: 1e-6, DriftSigma: 3}} {
 		filter, err := navfilter.New(options)
 		require.NoError(t, err)
 		rest := fixes
@@ -308,7 +309,7 @@ func TestStepsAllocateNothing(t *testing.T) {
 func TestBadArguments(t *testing.T) {
 	for _, options := range []navfilter.Options{
 		{Model: 7}, {PositionSigma: math.NaN()}, {VelocitySigma: -1}, {JerkSigma: math.Inf(1)}, {ProcessNoise: math.NaN()},
-		{FalseAlarm: 2}, {Patience: 1}, {EmpiricalTime: -1}, {Forces: []numeric.Force{nil}},
+		{FalseAlarm: 2}, {Patience: 1}, {EmpiricalTime: -1}, {DriftSigma: math.NaN()}, {DriftTime: -1}, {Forces: []numeric.Force{nil}},
 	} {
 		_, err := navfilter.New(options)
 		require.ErrorIs(t, err, apsis.ErrInvalid, "%+v", options)

@@ -72,6 +72,7 @@ func TestGraceDay(t *testing.T) {
 		"default":    {Forces: forces, EOP: reference.EOP(t)},
 		"no EOP":     {Forces: forces},
 		"true sigma": {Forces: forces, PositionSigma: 1.7, EOP: reference.EOP(t)},
+		"drift":      {Forces: forces, PositionSigma: 3, DriftSigma: 3},
 	} {
 		filtered := judge(t, truth, each(fixes), navfilter.RunOptions{Filter: options})
 		smoothed := judge(t, truth, each(fixes), navfilter.RunOptions{Filter: options, Smooth: true})
@@ -116,7 +117,11 @@ func TestGraceOutageAtAnyTime(t *testing.T) {
 	for name, c := range map[string]struct {
 		options navfilter.Options
 		limit   float64
-	}{"default": {navfilter.Options{Forces: forces, EOP: reference.EOP(t)}, 15}, "no EOP": {navfilter.Options{Forces: forces}, 20}, "zonals": {navfilter.Options{}, 150}} {
+	}{
+		"default": {navfilter.Options{Forces: forces, EOP: reference.EOP(t)}, 15}, "no EOP": {navfilter.Options{Forces: forces}, 20}, "zonals": {navfilter.Options{}, 150},
+		"drift":         {navfilter.Options{Forces: forces, PositionSigma: 3, DriftSigma: 3, EOP: reference.EOP(t)}, 15},
+		"drift, no EOP": {navfilter.Options{Forces: forces, PositionSigma: 3, DriftSigma: 3}, 18},
+	} {
 		filter, err := navfilter.New(c.options)
 		require.NoError(t, err)
 		var misses []float64

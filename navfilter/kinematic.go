@@ -7,7 +7,10 @@ import (
 )
 
 // kinematic is motion at constant acceleration, disturbed by white jerk.
-type kinematic struct{ jerkSigma float64 }
+type kinematic struct {
+	jerkSigma float64
+	drift     wander
+}
 
 func (kinematic) shape(b *belief) {
 	const anyAcceleration = 10 // m/s²
@@ -50,9 +53,14 @@ func (k kinematic) advance(tr *track, to, nextFix frames.Time, transition *matri
 	p[0][0], p[1][1], p[2][2] = rr*(1+roundoff)+q*half*half/5, vv*(1+roundoff)+q*dt*dt/3, aa+q
 	p[0][1], p[0][2], p[1][2] = rv+q*half*dt/4, ra+q*half/3, va+q*dt/2
 	p[1][0], p[2][0], p[2][1] = p[0][1], p[0][2], p[1][2]
+	if tr.drift > 0 {
+		p[0][3], p[1][3] = p[0][3]+dt*p[1][3]+half*p[2][3], p[1][3]+dt*p[2][3]
+		p[3][0], p[3][1] = p[0][3], p[1][3]
+		tr.advanceDrift(k.drift, dt, transition)
+	}
 
 	if tr.time = to; transition != nil {
-		transition[0], transition[1], transition[2] = [9]float64{1, dt, half}, [9]float64{0, 1, dt}, [9]float64{0, 0, 1}
+		transition[0], transition[1], transition[2] = [12]float64{1, dt, half}, [12]float64{0, 1, dt}, [12]float64{0, 0, 1}
 	}
 	return nil
 }

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"iter"
+	"math"
 
 	"github.com/apsis/apsis/frames"
 	"github.com/apsis/apsis/orbit/fit"
@@ -14,9 +15,10 @@ import (
 // Its state is at the first fix, in that fix's frame. There is a residual for each
 // position, followed by one for any velocity.
 //
-// It takes the sigmas, Forces and EOP of the options, and leaves out fixes more
-// than 5 sigmas off unless NoGate is set. With no process noise, it beats the
-// filter only over arcs on which the forces are right: an orbit or a few.
+// It takes the sigmas, Forces and EOP of the options, counts any drift as more
+// white noise, and leaves out fixes more than 5 sigmas off unless NoGate is set.
+// With no process noise, it beats the filter only over arcs on which the forces
+// are right: an orbit or a few.
 func LeastSquares(ctx context.Context, fixes []Fix, options Options) (fit.Result, error) {
 	const fixesForGuess, rejectSigmas = 1000, 5
 	options.Model = Dynamic
@@ -30,7 +32,7 @@ func LeastSquares(ctx context.Context, fixes []Fix, options Options) (fit.Result
 			return fit.Result{}, err
 		}
 		o := fit.Observation{Time: fix.Time, Frame: fix.Frame, Kind: fit.Position, Value: [3]float64{fix.Position.X, fix.Position.Y, fix.Position.Z}}
-		o.Sigma[0] = cmp.Or(fix.PositionSigma, options.PositionSigma)
+		o.Sigma[0] = math.Hypot(cmp.Or(fix.PositionSigma, options.PositionSigma), options.DriftSigma)
 		if observations = append(observations, o); fix.HasVelocity {
 			o.Kind, o.Value = fit.Velocity, [3]float64{fix.Velocity.X, fix.Velocity.Y, fix.Velocity.Z}
 			o.Sigma[0] = cmp.Or(fix.VelocitySigma, options.VelocitySigma)

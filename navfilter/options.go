@@ -3,6 +3,7 @@ package navfilter
 import (
 	"cmp"
 	"errors"
+	"fmt"
 	"time"
 
 	"github.com/apsis/apsis/frames"
@@ -23,10 +24,10 @@ const (
 )
 
 func (m Model) String() string {
-	if m == Kinematic {
-		return "kinematic"
+	if m != Dynamic && m != Kinematic {
+		return fmt.Sprintf("Model(%d)", int(m))
 	}
-	return "dynamic"
+	return [...]string{"dynamic", "kinematic"}[m]
 }
 
 // Options tune a filter. The zero value suits a plain receiver in low orbit.
@@ -35,7 +36,12 @@ type Options struct {
 	// PositionSigma and VelocitySigma are the noise on each axis of a fix that does
 	// not give its own. They are 15 m and 0.1 m/s if zero.
 	PositionSigma, VelocitySigma float64
-	EOP                          frames.EOP
+	// DriftSigma, if not zero, is the size on each axis of a further error of
+	// position that the fixes share for about DriftTime, 10 minutes if zero, as a
+	// real receiver's do. The filter then estimates it instead of following it.
+	DriftSigma float64
+	DriftTime  time.Duration
+	EOP        frames.EOP
 
 	// JerkSigma is how fast the kinematic model's acceleration changes. Zero is
 	// 0.01 m/s³, the jerk of a low orbit, or 0.02 for fixes without a velocity.
@@ -45,10 +51,9 @@ type Options struct {
 	// built-in zonals; an empty slice is none.
 	Forces []numeric.Force
 	// ProcessNoise is the spectral density, in m²/s³ on each axis, of the
-	// accelerations that Forces lack. Zero is 1e-6; with a gravity field of degree
-	// 60 or more it is 2e-9, and with the Sun, the Moon and a table of EOP too, 3e-10.
-	// Those two suit a low orbit with little drag, and become 2e-8 if PositionSigma
-	// is under 10 m.
+	// accelerations that Forces lack. Zero leaves it to the filter, which allows for
+	// what these options leave out of a low orbit with little drag. That choice is
+	// a tuning and may improve: set a value to keep results the same.
 	ProcessNoise float64
 	// EmpiricalSigma, if not zero, has the dynamic model estimate a radial,
 	// transverse and normal acceleration of about this size in m/s², such as drag
@@ -78,7 +83,7 @@ func checkSigma(name string, sigma float64) error {
 
 func (o Options) withDefaults() (Options, error) {
 	err := errors.Join(checkSigma("the position's sigma", o.PositionSigma), checkSigma("the velocity's sigma", o.VelocitySigma),
-		checkSigma("the jerk's sigma", o.JerkSigma), checkSigma("the empirical sigma", o.EmpiricalSigma))
+		checkSigma("the jerk's sigma", o.JerkSigma), checkSigma("the empirical sigma", o.EmpiricalSigma), checkSigma("the drift's sigma", o.DriftSigma))
 	switch {
 	case err != nil:
 		return o, err
@@ -88,8 +93,8 @@ func (o Options) withDefaults() (Options, error) {
 		return o, fault.Invalid("the process noise is %g, and must be from 0 to %g", o.ProcessNoise, greatestSigma)
 	case o.FalseAlarm != 0 && !(1e-15 <= o.FalseAlarm && o.FalseAlarm <= 0.5):
 		return o, fault.Invalid("the chance of a false alarm is %g, and must be from 1e-15 to 0.5", o.FalseAlarm)
-	case o.EmpiricalTime < 0:
-		return o, fault.Invalid("the empirical time %v is negative", o.EmpiricalTime)
+	case o.EmpiricalTime < 0 || o.DriftTime < 0:
+		return o, fault.Invalid("the empirical time %v or the drift time %v is negative", o.EmpiricalTime, o.DriftTime)
 	case o.Patience != 0 && o.Patience < 4:
 		return o, fault.Invalid("a patience of %d fixes is less than 4", o.Patience)
 	}
@@ -98,12 +103,13 @@ func (o Options) withDefaults() (Options, error) {
 	}
 	o.PositionSigma, o.VelocitySigma = cmp.Or(o.PositionSigma, 15), cmp.Or(o.VelocitySigma, 0.1)
 	o.ProcessNoise, o.EmpiricalTime = cmp.Or(o.ProcessNoise, o.usualNoise()), cmp.Or(o.EmpiricalTime, 10*time.Minute)
-	o.FalseAlarm, o.Patience = cmp.Or(o.FalseAlarm, 1e-6), cmp.Or(o.Patience, 8)
+	o.FalseAlarm, o.Patience, o.DriftTime = cmp.Or(o.FalseAlarm, 1e-6), cmp.Or(o.Patience, 8), cmp.Or(o.DriftTime, 10*time.Minute)
 	return o, nil
 }
 
-// usualNoise goes by the largest acceleration that the options leave out: the
-// rest of the gravity field; the Sun, the Moon or the pole's motion; tides and drag.
+// usualNoise goes by the largest effect that the options leave out: the rest of
+// the gravity field; a good receiver's drift; the Sun, the Moon or the pole's
+// motion; tides and drag.
 func (o Options) usualNoise() float64 {
 	var field, sun, moon bool
 	for _, force := range o.Forces {
@@ -119,7 +125,7 @@ func (o Options) usualNoise() float64 {
 	switch _, observed := o.EOP.Span(); {
 	case !field:
 		return 1e-6
-	case o.PositionSigma < 10: // a tight sigma leaves the drift of real fixes to the noise
+	case o.PositionSigma < 10 && o.DriftSigma == 0: // a wide sigma covers the drift
 		return 2e-8
 	case sun && moon && observed:
 		return 3e-10

@@ -22,7 +22,7 @@ type RunOptions struct {
 	// Smooth has each estimate use the fixes after it too.
 	Smooth bool
 	// Lag is the least number of later fixes and steps that a smoothed estimate
-	// uses; zero is 6,000. The smoother holds twice as many, at 2.5 kB each.
+	// uses; zero is 6,000. The smoother holds twice as many, at 4 kB each.
 	Lag int
 	// OnFix, if not nil, is told of each fix in order, with the estimate at its time.
 	OnFix func(Fix, Innovation, Estimate)

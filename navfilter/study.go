@@ -21,7 +21,7 @@ type StudyOptions struct {
 	Intervals []time.Duration
 	// Runs is how many seeds, from the receiver's on, each is tried with; 0 for 4.
 	Runs int
-	// Filter tunes both models. Its sigmas, if zero, are the receiver's.
+	// Filter tunes both models. Its sigmas and drift, if zero, are the receiver's.
 	Filter Options
 
 	Workers  int // 0 for all cores
@@ -52,6 +52,7 @@ func StudySampling(ctx context.Context, truth orbit.Propagator, span frames.Span
 	}
 	filter := options.Filter
 	filter.PositionSigma, filter.VelocitySigma = cmp.Or(filter.PositionSigma, receiver.PositionSigma), cmp.Or(filter.VelocitySigma, receiver.VelocitySigma)
+	filter.DriftSigma, filter.DriftTime = cmp.Or(filter.DriftSigma, receiver.DriftSigma), cmp.Or(filter.DriftTime, receiver.DriftTime)
 
 	trials := make([]*trial, len(intervals)*runs)
 	err := parallel.Each(ctx, len(trials), options.Workers, options.Progress, func(_, job int) error {

@@ -39,7 +39,7 @@ type TelemetryOptions struct {
 	Scale frames.Scale
 	// Epoch, if set, says that times are seconds since then: for Fermi's mission
 	// elapsed time, 2001-01-01 UTC. Without it, seconds on the GPS scale count from
-	// 1980-01-06.
+	// 1980-01-06, and a count under 5e7, such as of a week, is refused.
 	Epoch frames.Time
 	// CalendarSeconds says that every day of that count has 86,400 seconds of UTC,
 	// as in Unix time. Otherwise leap seconds are counted.
@@ -267,11 +267,14 @@ func (r *rowReader) time() (frames.Time, error) {
 		if err == nil {
 			return t, nil
 		}
-		if _, numberErr := r.Float(timeColumn); numberErr != nil {
+		number, numberErr := r.Float(timeColumn)
+		if numberErr != nil {
 			return t, r.Error(timeColumn, err)
 		}
-		if epoch = gpsEpoch; r.Scale != frames.GPS {
-			return t, r.Error(timeColumn, fmt.Errorf("%s is a number: give the epoch from which its seconds count", text.Quote(cell)))
+		// Less is no GPS time of a satellite, but days, or seconds of a week or a year.
+		const earliest = 5e7
+		if epoch = gpsEpoch; r.Scale != frames.GPS || number < earliest {
+			return t, r.Error(timeColumn, fmt.Errorf("%s is a number: write dates, or give the epoch from which its seconds count", text.Quote(cell)))
 		}
 	}
 	seconds, err := r.Float(timeColumn)

@@ -179,6 +179,8 @@ func TestUselessTablesSayWhy(t *testing.T) {
 	} {
 		assert.ErrorContains(t, lastError(navfilter.ReadTelemetry(strings.NewReader(table), navfilter.TelemetryOptions{})), want)
 	}
+	spreadsheetDays := strings.NewReader("time,x,y,z\n40386.5,7e6,0,0")
+	require.ErrorContains(t, lastError(navfilter.ReadTelemetry(spreadsheetDays, navfilter.TelemetryOptions{Scale: frames.GPS})), "give the epoch")
 	require.ErrorIs(t, lastError(navfilter.ReadTelemetry(nil, navfilter.TelemetryOptions{})), apsis.ErrInvalid)
 	require.ErrorIs(t, lastError(navfilter.ReadTelemetry(strings.NewReader(strings.Repeat("x", 3<<20)), navfilter.TelemetryOptions{})), apsis.ErrLimit)
 }

@@ -27,6 +27,7 @@ func run(ctx context.Context, app *cli.App) error {
 	app.Choice(&model, "model", "how the satellite moves", "dynamic", "kinematic")
 	app.Float(&options.Filter.PositionSigma, "sigma", "noise of a position on each axis, in `metres` (default 15)", 1e-6, 1e6)
 	app.Float(&options.Filter.VelocitySigma, "velocity-sigma", "noise of a velocity on each axis, in `m/s` (default 0.1)", 1e-9, 1e6)
+	app.Float(&options.Filter.DriftSigma, "drift", "a further error of position that lasts ten minutes, on each axis, in `metres`", 1e-6, 1e6)
 	app.Float(&options.Filter.JerkSigma, "jerk", "the kinematic model's jerk, in `m/s³`", 1e-9, 1e6)
 	app.Float(&options.Filter.ProcessNoise, "noise", "the dynamic model's process noise, in `m²/s³`", 1e-30, 1e6)
 	app.Float(&options.Filter.EmpiricalSigma, "empirical", "estimate accelerations of this size, in `m/s²`, that the forces lack", 1e-9, 10)
@@ -135,5 +136,6 @@ func studySampling(ctx context.Context, state frames.State, tuning navfilter.Opt
 		return nil, err
 	}
 	receiver := navfilter.Receiver{Frame: state.Frame, EOP: tuning.EOP, PositionOnly: !hasVelocity, PositionSigma: cmp.Or(tuning.PositionSigma, 15), VelocitySigma: cmp.Or(tuning.VelocitySigma, 0.1)}
+	receiver.DriftSigma = tuning.DriftSigma
 	return navfilter.StudySampling(ctx, truth, state.Time.For(100*time.Minute), receiver, navfilter.StudyOptions{Filter: tuning})
 }

@@ -118,6 +118,7 @@ func (s *source) simulate(app *cli.App, options *navfilter.RunOptions) (*input, 
 	app.Warnf("These fixes are synthetic: a receiver on an orbit like Fermi's, with outliers of 1.5 km and an outage of ten minutes. Give -fixes for real ones.")
 	receiver.Frame, receiver.EOP, receiver.Seed = s.telemetry.Frame, options.Filter.EOP, uint64(s.seed)
 	receiver.PositionSigma, receiver.VelocitySigma = cmp.Or(options.Filter.PositionSigma, receiver.PositionSigma), cmp.Or(options.Filter.VelocitySigma, receiver.VelocitySigma)
+	receiver.DriftSigma = options.Filter.DriftSigma
 	receiver.OutlierRate, receiver.OutlierSize, receiver.Outages = 0.002, 1500, []frames.Span{span.Middle().For(10 * time.Minute)}
 	options.Step = cmp.Or(options.Step, 10*time.Second)
 	return &input{fixes: navfilter.Simulate(truth, span, receiver), scale: s.telemetry.Scale, truth: truth, hasVelocity: true}, nil

@@ -202,7 +202,7 @@ func addStudy(p *page.Page, study []navfilter.Sampling) {
 		figures.Rows = append(figures.Rows, cells)
 	}
 	chart := page.NewChart("sampling", "Error against the interval between fixes", "Interval (s)", "Error, rms (m)")
-	chart.Caption = "Simulated with white noise, and with forces that the dynamic methods know."
+	chart.Caption = "Simulated, with errors and forces that the dynamic methods know."
 	chart.LogY()
 	for i := 1; i < len(names); i++ {
 		chart.Line(names[i], columns[0], columns[i])

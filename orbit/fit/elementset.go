@@ -3,7 +3,6 @@ package fit
 import (
 	"cmp"
 	"context"
-	"errors"
 	"fmt"
 	"math"
 	"math/cmplx"
@@ -47,8 +46,8 @@ func ElementSetOf(state frames.State, options ElementSetOptions) (tle.Set, error
 		return tle.Set{}, err
 	}
 	s := stateSearch{state: state, target: target, least: math.Inf(1)}
-	if err := s.iterate(options.Template); err != nil {
-		return tle.Set{}, err
+	if err := s.iterate(options.Template); math.IsInf(s.least, 1) { // a later failure leaves a set to polish
+		return tle.Set{}, cmp.Or(err, ErrDiverged)
 	}
 	s.polish(s.best)
 	for round := 0; round < 3 && s.least > closeEnough && folded(s.best); round++ {
@@ -88,11 +87,8 @@ func (s *stateSearch) iterate(template tle.Set) error {
 	for try, worse := 0, 0; try < 50 && worse < 3 && s.least > 1e-5; try++ {
 		before := s.least
 		osculating, err := s.try(withElements(template, mean))
-		if err != nil && try == 0 {
-			return err
-		}
 		if err != nil {
-			break
+			return err
 		}
 		if s.least == before {
 			worse++
@@ -150,7 +146,7 @@ func ElementSet(ctx context.Context, object orbit.Propagator, span frames.Span, 
 	if err := orbit.StatesAt(object, []frames.Time{epoch}, first[:], nil); err != nil {
 		return set, 0, err
 	}
-	if set, err = ElementSetOf(first[0], options); err != nil && !errors.Is(err, ErrDiverged) {
+	if set, err = ElementSetOf(first[0], options); err != nil && set.Epoch.IsZero() {
 		return set, 0, err
 	}
 	// The arc grows, so that drag never takes the guess out of the linear range.

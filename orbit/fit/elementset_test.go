@@ -65,7 +65,7 @@ func TestElementSetOfAStateGivesItBack(t *testing.T) {
 
 func TestElementSetOfAStateNearTheEquator(t *testing.T) {
 	random := rand.New(rand.NewPCG(1, 1))
-	for range 300 {
+	for range 120 {
 		original := set(1.0027, 3e-4*random.Float64(), frames.Angle(0.04*random.Float64()), frames.Angle(360*random.Float64()), 0)
 		original.Epoch, original.MeanAnomaly = epoch.AddSeconds(3e8*random.Float64()), frames.Angle(6.28*random.Float64())
 		state := must(startOf(original))

@@ -56,7 +56,7 @@ type Motion struct {
 }
 
 // Simulation is a [Law] for the orbit that it was made for. Outside its span it gives
-// apsis.ErrNotFound.
+// apsis.ErrNotCovered.
 type Simulation struct {
 	target  Law
 	motions []motion
@@ -92,6 +92,9 @@ func SimulateAll(ctx context.Context, objects []orbit.Object, box Box, span fram
 	body, err := newRigidBody(box, span, &options)
 	if err != nil {
 		return nil, nil, err
+	}
+	if len(objects) == 0 {
+		return nil, nil, fault.Invalid("no objects")
 	}
 	if float64(len(objects))*span.Duration().Seconds()/10 > maxAllLegs {
 		return nil, nil, fault.Limit("the attitudes of %d objects for %v; the most is %d object-days", len(objects), span.Duration(), maxAllLegs/8640)
@@ -192,7 +195,7 @@ func (b *rigidBody) motion(t frames.Time, seconds float64, s *spin) motion {
 
 // Span is the time that was simulated.
 func (s *Simulation) Span() frames.Span {
-	if len(s.motions) == 0 {
+	if s == nil || len(s.motions) == 0 {
 		return frames.Span{}
 	}
 	return frames.Span{Start: s.motions[0].Time, End: s.motions[len(s.motions)-1].Time}
@@ -202,7 +205,7 @@ func (s *Simulation) Span() frames.Span {
 // are 30 s at most.
 func (s *Simulation) Motions() iter.Seq[Motion] {
 	return func(yield func(Motion) bool) {
-		for i := range s.motions {
+		for i := 0; s != nil && i < len(s.motions); i++ {
 			if !yield(s.motions[i].Motion) {
 				return
 			}
@@ -212,8 +215,11 @@ func (s *Simulation) Motions() iter.Seq[Motion] {
 
 // Attitude implements [Law].
 func (s *Simulation) Attitude(state frames.State) (frames.Matrix, error) {
-	if len(s.motions) == 0 || !s.Span().Contains(state.Time) {
-		return frames.Matrix{}, fmt.Errorf("attitude %w: %v is outside the simulation, %v", apsis.ErrNotFound, state.Time, s.Span())
+	if s.Span() == (frames.Span{}) {
+		return frames.Matrix{}, fmt.Errorf("attitude %w: the simulation is empty", apsis.ErrNotCovered)
+	}
+	if !s.Span().Contains(state.Time) {
+		return frames.Matrix{}, fmt.Errorf("attitude %w: %v is outside the simulation, %v", apsis.ErrNotCovered, state.Time, s.Span())
 	}
 	target, err := s.target.Attitude(state)
 	if err != nil {

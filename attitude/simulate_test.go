@@ -233,7 +233,7 @@ func TestSimulateAllGoesOnPastAFailure(t *testing.T) {
 	assert.ErrorIs(t, skipped[0], orbit.ErrDecayed)
 	early, _ := p.StateAt(span.Start.Add(25 * time.Minute))
 	late, _ := p.StateAt(span.End)
-	for i, want := range [][2]error{{nil, nil}, {nil, apsis.ErrNotFound}, {apsis.ErrNotFound, apsis.ErrNotFound}} {
+	for i, want := range [][2]error{{nil, nil}, {nil, apsis.ErrNotCovered}, {apsis.ErrNotCovered, apsis.ErrNotCovered}} {
 		for j, state := range []frames.State{early, late} {
 			_, err := laws[i].Attitude(state)
 			assert.ErrorIs(t, err, want[j])
@@ -244,6 +244,18 @@ func TestSimulateAllGoesOnPastAFailure(t *testing.T) {
 	_, skipped, err = attitude.SimulateAll(ctx, objects, brick, span, attitude.SimulationOptions{})
 	assert.ErrorIs(t, err, context.Canceled)
 	assert.Empty(t, skipped)
+	_, _, err = attitude.SimulateAll(t.Context(), nil, brick, span, attitude.SimulationOptions{})
+	assert.ErrorIs(t, err, apsis.ErrInvalid)
+}
+
+func TestRefusedSimulationCoversNothing(t *testing.T) {
+	refused, err := attitude.Simulate(t.Context(), nil, attitude.Box{}, frames.Span{}, attitude.SimulationOptions{})
+	require.ErrorIs(t, err, apsis.ErrInvalid)
+	_, err = refused.Attitude(frames.State{})
+	require.ErrorIs(t, err, apsis.ErrNotCovered)
+	for motion := range refused.Motions() {
+		t.Error("it has a motion at", motion.Time)
+	}
 }
 
 func TestSimulateRefusesBadArguments(t *testing.T) {

@@ -81,8 +81,10 @@ func (c *coverer) caps(distance float64) (inner, outer float64) {
 		return -1, math.Pi // with points above it, elevation need not fall with distance
 	}
 	low, high := c.lowest/distance, c.highest/distance
-	inner, outer = math.Acos(high*c.cosHighMask)-c.highMask, math.Acos(low*c.cosLowMask)-c.lowMask
-	if c.antenna == nil {
+	if outer = math.Acos(low*c.cosLowMask) - c.lowMask; c.byRows() {
+		return -1, outer // rows need no inner cap
+	}
+	if inner = math.Acos(high*c.cosHighMask) - c.highMask; c.antenna == nil {
 		return inner, outer
 	}
 	offNadir := vec.Angle(c.antenna.Row(2), r3.Scale(-1, c.position))
@@ -135,7 +137,7 @@ func (c *coverer) cover(position r3.Vec, antenna *frames.Matrix) []run {
 	fromAxis := math.Sqrt(position.X*position.X + position.Y*position.Y)
 	lat, lon := math.Atan2(position.Z, fromAxis), wholeLongitude(math.Atan2(position.Y, position.X))
 	first, end := c.bandsBetween(lat-outer, lat+outer)
-	if c.rows != nil && antenna == nil && c.mask >= 0 {
+	if c.byRows() {
 		return c.coverRows(first, end, fromAxis, lon)
 	}
 

@@ -5,7 +5,6 @@ import (
 	"math"
 	"math/bits"
 	"slices"
-	"sort"
 
 	"gonum.org/v1/gonum/spatial/r3"
 
@@ -34,6 +33,10 @@ type index struct {
 	bands     []band
 	latitudes []float64 // of the bands' middles
 	rows      []row     // of each band, if every one has a single latitude and height
+
+	// southOf[i] is the number of bands in the bins of latitude before i.
+	southOf       []int32
+	binsPerRadian float64
 
 	// Bounds over all points.
 	lowest, highest float64 // distance from Earth's centre
@@ -109,6 +112,7 @@ func newIndex(grid Grid, sphere bool) *index {
 		x.total += x.weights[i]
 	}
 	x.rows = x.findRows(grid, sphere)
+	x.tabulateBands()
 	return x
 }
 
@@ -135,13 +139,27 @@ func (x *index) addBand(first int, points []sorted) {
 	x.bands, x.latitudes = append(x.bands, b), append(x.latitudes, (south+north)/2)
 }
 
-// bandsBetween returns the range of bands whose middles are between two latitudes.
-func (x *index) bandsBetween(south, north float64) (first, end int) {
-	first = sort.SearchFloat64s(x.latitudes, south)
-	for end = first; end < len(x.latitudes) && x.latitudes[end] <= north; {
-		end++
+// tabulateBands fills in what bandsBetween looks up.
+func (x *index) tabulateBands() {
+	x.southOf = make([]int32, 32*len(x.bands)+2)
+	x.binsPerRadian = float64(len(x.southOf)-3) / max(x.latitudes[len(x.bands)-1]-x.latitudes[0], 1e-9)
+	for _, lat := range x.latitudes {
+		x.southOf[x.latitudeBin(lat)+1]++
 	}
-	return first, end
+	for i := range len(x.southOf) - 1 {
+		x.southOf[i+1] += x.southOf[i]
+	}
+}
+
+func (x *index) latitudeBin(lat float64) int {
+	return int(min(max(int64((lat-x.latitudes[0])*x.binsPerRadian), 0), int64(len(x.southOf)-2)))
+}
+
+// bandsBetween returns the range of bands whose middles are between two latitudes, and
+// perhaps a few beyond them.
+func (x *index) bandsBetween(south, north float64) (first, end int) {
+	first = int(x.southOf[x.latitudeBin(south)])
+	return first, max(int(x.southOf[x.latitudeBin(north)+1]), first)
 }
 
 // rank returns the number of points west of a longitude's bin, or of the next one.

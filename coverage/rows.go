@@ -59,7 +59,10 @@ type rowEdge struct {
 	endsMeet bool
 }
 
-// coverRows is cover for some bands, with a mask of zero or more and no field.
+// byRows reports whether the closed form holds for the present satellite.
+func (c *coverer) byRows() bool { return c.rows != nil && c.antenna == nil && c.mask >= 0 }
+
+// coverRows is cover for some bands, where byRows holds.
 func (c *coverer) coverRows(first, end int, fromAxis float64, lon int) []run {
 	runs, s, sinMask := c.runs[:0], c.position, c.sinMask
 	bands, rows, edges := c.bands[first:end], c.rows[first:end], c.edges[first:end]

@@ -115,3 +115,14 @@ func TestSatellitesWithoutAFootprint(t *testing.T) {
 	_, _, err = coverage.Footprints(t.Context(), objects, epoch, coverage.Options{Mask: -degree})
 	assert.ErrorIs(t, err, apsis.ErrInvalid)
 }
+
+func TestOutlinesOfTheCallersOwn(t *testing.T) {
+	eastwards := coverage.Footprint{Outline: []frames.Site{at(0, 170), at(0, 200), at(10, 175)}}
+	rings := eastwards.Polygons()
+	require.Len(t, rings, 2, "longitudes from 0 to 360 are cut too")
+	for _, site := range append(rings[0], rings[1]...) {
+		assert.LessOrEqual(t, math.Abs(site.Lon.Radians()), math.Pi)
+	}
+	assert.Empty(t, coverage.Footprint{Outline: []frames.Site{at(0, 0), at(0, math.NaN()), at(9, 0)}}.Polygons())
+	assert.ErrorIs(t, coverage.WriteGeoJSON(nil, nil), apsis.ErrInvalid)
+}

@@ -9,16 +9,25 @@ import (
 	"slices"
 
 	"github.com/apsis/apsis/frames"
+	"github.com/apsis/apsis/internal/fault"
 )
 
 // Polygons returns the footprint as it is drawn on a map of longitude and latitude:
 // cut at the antimeridian, and closed along the map's edge if it holds a pole. Each
-// ring runs anticlockwise and ends with its first point.
+// ring runs anticlockwise and ends with its first point. An outline with a point that
+// is not valid has none.
 func (f Footprint) Polygons() (rings [][]frames.Site) {
 	if len(f.Outline) == 0 {
 		return nil
 	}
-	chains := cutAtAntimeridian(f.Outline)
+	outline := slices.Clone(f.Outline)
+	for i, site := range outline {
+		if site.Validate() != nil {
+			return nil
+		}
+		outline[i].Lon = onMap(site.Lon)
+	}
+	chains := cutAtAntimeridian(outline)
 	if len(chains) == 1 {
 		return chains
 	}
@@ -92,6 +101,9 @@ func alongFrame(from, to frames.Site) float64 {
 // WriteGeoJSON writes footprints as a FeatureCollection of RFC 7946, each a
 // MultiPolygon with the properties name, norad (if it has a number) and time.
 func WriteGeoJSON(w io.Writer, footprints []Footprint) error {
+	if w == nil {
+		return fault.Invalid("nil writer")
+	}
 	type properties struct {
 		Name  string `json:"name"`
 		Norad int    `json:"norad,omitempty"`

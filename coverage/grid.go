@@ -87,14 +87,19 @@ func LatLonGrid(region Region, step frames.Angle) (Grid, error) {
 		zone := math.Sin(float64(region.South+high)) - math.Sin(float64(region.South+low))
 		for column := range int(columns) {
 			left, right := cell(column, int(columns), step, west, east)
-			site := frames.Site{Lat: min(region.South+frames.Angle(row)*step, region.North), Lon: region.West + frames.Angle(column)*step}
-			if math.Abs(float64(site.Lon)) > math.Pi {
-				site.Lon = site.Lon.Signed()
-			}
+			site := frames.Site{Lat: min(region.South+frames.Angle(row)*step, region.North), Lon: onMap(region.West + frames.Angle(column)*step)}
 			grid = append(grid, Point{site, zone * float64(right-left)})
 		}
 	}
 	return grid, nil
+}
+
+// onMap brings a longitude within half a turn, and leaves either edge of the map as it is.
+func onMap(lon frames.Angle) frames.Angle {
+	if math.Abs(float64(lon)) > math.Pi {
+		return lon.Signed()
+	}
+	return lon
 }
 
 // cell returns the stretch of an axis, from start to end, that is nearest to i steps.
@@ -116,7 +121,11 @@ func (g Grid) Inside(outline []frames.Site) (Grid, error) {
 	if len(outline) < 3 {
 		return nil, fault.Invalid("an outline needs 3 corners, not %d", len(outline))
 	}
+	if err := g.validate(); err != nil {
+		return nil, err
+	}
 	var winding, northing frames.Angle
+	south, north := pole, -pole
 	for i, corner := range outline {
 		if err := corner.Validate(); err != nil {
 			return nil, fmt.Errorf("corner %d: %w", i, err)
@@ -124,10 +133,15 @@ func (g Grid) Inside(outline []frames.Site) (Grid, error) {
 		next := outline[(i+1)%len(outline)]
 		east := (next.Lon - corner.Lon).Signed()
 		winding, northing = winding+east, northing+east*(corner.Lat+next.Lat)
+		south, north = min(south, corner.Lat), max(north, corner.Lat)
 	}
-	holdsNorthPole := math.Abs(float64(winding)) > math.Pi && northing*winding > 0
+	circles := math.Abs(float64(winding)) > math.Pi
+	holdsNorthPole := circles && northing*winding > 0
 	var inside Grid
 	for _, p := range g {
+		if !circles && (p.Lat < south || p.Lat > north) {
+			continue
+		}
 		// Count the edges on the way from the point to the north pole.
 		in, a := holdsNorthPole, outline[len(outline)-1]
 		from := (a.Lon - p.Lon).Signed()

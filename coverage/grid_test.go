@@ -75,3 +75,8 @@ func TestGridsBeyondReasonAreRefused(t *testing.T) {
 		assert.ErrorIs(t, err, want)
 	}
 }
+
+func TestInsideRefusesABadPoint(t *testing.T) {
+	_, err := coverage.Grid{{Site: at(1, 1)}, {Site: at(math.NaN(), 1)}}.Inside([]frames.Site{at(0, 0), at(0, 9), at(9, 0)})
+	assert.ErrorIs(t, err, apsis.ErrInvalid)
+}

@@ -187,7 +187,7 @@ func TestUselessTablesSayWhy(t *testing.T) {
 
 func FuzzReadTelemetry(f *testing.F) {
 	f.Add(midUpdate)
-	f.Add("t,x,y,z\n1,7e6,0,0\n2,7e6,7e3,0\n2,7e6,14e3,0\n4,7e6,14e3,0\n3,7e6,21e3,0\n5,7e6,28e3,0\n6,7e6,35e3,0\n")
+	f.Add("t,x,y,z\n60000001,7e6,0,0\n60000002,7e6,7e3,0\n60000002,7e6,14e3,0\n60000004,7e6,14e3,0\n60000003,7e6,21e3,0\n60000005,7e6,28e3,0\n60000006,7e6,35e3,0\n")
 	f.Fuzz(func(t *testing.T, table string) {
 		var last frames.Time
 		for fix, err := range navfilter.ReadTelemetry(strings.NewReader(table), navfilter.TelemetryOptions{Scale: frames.GPS, Window: 16}) {

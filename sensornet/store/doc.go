@@ -7,8 +7,8 @@
 // # Format
 //
 // The file's application_id is 0x41505353 and its user_version is that of the schema,
-// now 1. A newer one is refused with [ErrNewerSchema]. The tables are defined and
-// explained in schema.sql, next to this file. Any SQLite tool can query them, and may add
+// now 1. A newer one is refused with [errors.ErrUnsupported]. The tables are defined
+// and explained in schema.sql, next to this file. Any SQLite tool can query them, and may add
 // tables, views and indices of its own.
 //
 // # What is not kept

@@ -25,9 +25,6 @@ const (
 	version       = 1
 )
 
-// ErrNewerSchema marks a file that a later release of this package wrote.
-var ErrNewerSchema = errors.New("newer schema")
-
 // Store is an open file of runs. It is safe for concurrent use, by several processes too.
 type Store struct {
 	db   *sql.DB
@@ -40,7 +37,8 @@ type Options struct {
 	MustExist bool
 }
 
-// Open opens the store at a path, and makes it if there is none.
+// Open opens the store at a path, and makes it if there is none. A later schema gives
+// [errors.ErrUnsupported].
 func Open(ctx context.Context, path string, options Options) (*Store, error) {
 	absolute, err := filepath.Abs(path)
 	if path == "" {
@@ -65,10 +63,25 @@ func Open(ctx context.Context, path string, options Options) (*Store, error) {
 }
 
 // Close releases the file.
-func (s *Store) Close() error { return s.db.Close() }
+func (s *Store) Close() error {
+	if err := s.checkOpened(); err != nil {
+		return err
+	}
+	return s.db.Close()
+}
+
+func (s *Store) checkOpened() error {
+	if s == nil || s.db == nil {
+		return fault.Invalid("the store was never opened")
+	}
+	return nil
+}
 
 // transact runs do in a transaction, and names the file in any error.
 func (s *Store) transact(ctx context.Context, readOnly bool, do func(*sql.Tx) error) error {
+	if err := s.checkOpened(); err != nil {
+		return err
+	}
 	tx, err := s.db.BeginTx(ctx, &sql.TxOptions{ReadOnly: readOnly})
 	if err == nil {
 		if err = do(tx); err == nil {
@@ -100,7 +113,7 @@ func (s *Store) prepare(ctx context.Context, options Options) error {
 		case id != applicationID || found < 1:
 			return fault.Invalid("it is not a store of sensor-network runs")
 		case found > version:
-			return fmt.Errorf("%w: the file has schema version %d, and this release reads up to version %d", ErrNewerSchema, found, version)
+			return fmt.Errorf("%w: the file has schema version %d, and this release reads up to version %d", errors.ErrUnsupported, found, version)
 		}
 		return checkTables(ctx, tx)
 	}

@@ -3,6 +3,7 @@ package store_test
 import (
 	"context"
 	"database/sql"
+	"errors"
 	"flag"
 	"fmt"
 	"math"
@@ -161,13 +162,18 @@ func TestForeignAndDamagedFilesAreRefused(t *testing.T) {
 		require.ErrorContains(t, err, want)
 		require.ErrorContains(t, err, path)
 		if want == "schema version 7" {
-			require.ErrorIs(t, err, store.ErrNewerSchema)
+			require.ErrorIs(t, err, errors.ErrUnsupported)
 		}
 	}
 	missing := filepath.Join(t.TempDir(), "none.db")
 	_, err := store.Open(t.Context(), missing, store.Options{MustExist: true})
 	require.ErrorIs(t, err, os.ErrNotExist)
 	assert.NoFileExists(t, missing)
+	for _, unopened := range []*store.Store{nil, {}} {
+		_, err = unopened.Runs(t.Context())
+		require.ErrorIs(t, err, apsis.ErrInvalid)
+		require.ErrorIs(t, unopened.Close(), apsis.ErrInvalid)
+	}
 }
 
 func TestKilledRunLeavesEarlierRunsWhole(t *testing.T) {

@@ -30,6 +30,6 @@
 // # Limits
 //
 // A scenario may have 1,000 sensors and 50 million passes, and span 366 days or a million
-// sub-passes. A file may hold 1 GiB once decompressed and 5 million records; reading stops
-// once 10,000 more are bad than good.
+// sub-passes. A file may hold 5 million records and, once decompressed, 1 GiB, or 64 MiB of
+// states; reading stops once 10,000 more are bad than good.
 package sensornet

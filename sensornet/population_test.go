@@ -1,6 +1,8 @@
 package sensornet_test
 
 import (
+	"bytes"
+	"compress/gzip"
 	"strings"
 	"testing"
 
@@ -48,6 +50,21 @@ func TestStatesAreFittedToElementSets(t *testing.T) {
 	}
 	_, err := sensornet.ReadStates(strings.NewReader("time,x,y,z,vx,vy,vz\n"), sensornet.StatesOptions{})
 	require.ErrorContains(t, err, "unit")
+}
+
+// Fitting these rows before refusing them would take minutes.
+func TestBombOfValidStatesIsRefused(t *testing.T) {
+	zipped := func(content string) []byte {
+		var b bytes.Buffer
+		w := gzip.NewWriter(&b)
+		must(w.Write([]byte(content)))
+		require.NoError(t, w.Close())
+		return b.Bytes()
+	}
+	rows := zipped(strings.Repeat("2026-01-05T00:00:00Z,7000,0,0,0,1.2,7.4\n", 25_000))
+	bomb := append(zipped("time,x_km,y_km,z_km,vx_km_s,vy_km_s,vz_km_s\n"), bytes.Repeat(rows, 100)...)
+	_, err := sensornet.ReadStates(bytes.NewReader(bomb), sensornet.StatesOptions{})
+	require.ErrorIs(t, err, apsis.ErrLimit)
 }
 
 func TestMasterRows(t *testing.T) {

@@ -1,6 +1,7 @@
 package sensornet
 
 import (
+	"bytes"
 	"cmp"
 	"errors"
 	"io"
@@ -11,6 +12,7 @@ import (
 	"github.com/apsis/apsis"
 	"github.com/apsis/apsis/frames"
 	"github.com/apsis/apsis/internal/table"
+	"github.com/apsis/apsis/internal/text"
 	"github.com/apsis/apsis/orbit/fit"
 	"github.com/apsis/apsis/tle"
 )
@@ -22,6 +24,8 @@ type StatesOptions struct {
 	Scale frames.Scale
 	EOP   frames.EOP
 }
+
+const maxStatesBytes = 64 << 20
 
 const (
 	timeColumn = ownColumns + iota
@@ -41,14 +45,23 @@ func ReadStatesFile(path string, options StatesOptions) (*Population, error) {
 // SGP4 gives that state. The columns are time, x_m, y_m, z_m, vx_m_s, vy_m_s and vz_m_s,
 // or the same in km; name, frame, bstar and those of [ReadProperties] may be added. Without
 // the column norad, rows are numbered from 1. Of several rows of one object, the first good
-// one counts.
+// one counts. The table may hold 64 MiB.
 func ReadStates(r io.Reader, options StatesOptions) (*Population, error) {
+	// A fit takes far longer than reading its row, so the limits are tried before the first.
+	decoded, err := text.NewReader(r, maxStatesBytes)
+	if err != nil {
+		return nil, err
+	}
+	content, err := io.ReadAll(decoded)
+	if err != nil {
+		return nil, err
+	}
 	columns := []table.Column{table.Required("time", "epoch", "epoch_utc", "time_utc", "utc"),
 		table.Optional("name", "object_name"), table.Optional("frame", "ref_frame"), table.Optional("bstar")}
 	for _, name := range strings.Fields("x_m y_m z_m vx_m_s vy_m_s vz_m_s x_km y_km z_km vx_km_s vy_km_s vz_km_s") {
 		columns = append(columns, table.Optional(name))
 	}
-	rows, err := newObjectTable(r, false, columns...)
+	rows, err := newObjectTable(bytes.NewReader(content), false, columns...)
 	if err != nil {
 		return nil, err
 	}

@@ -18,12 +18,16 @@ func FuzzReadHorizon(f *testing.F) {
 		Epoch: epoch, Frame: frames.TEME, SemiMajorAxis: 9e6, Inclination: degrees(90), Node: degrees(290), MeanAnomaly: degrees(20),
 	})
 	require.NoError(f, err)
+	span := epoch.For(20 * time.Minute)
+	open, err := orbit.Passes(f.Context(), overMadrid, madrid, span, orbit.PassOptions{Mask: degrees(45)})
+	require.NoError(f, err)
+	require.Len(f, open, 1)
 	f.Fuzz(func(t *testing.T, content string) {
 		horizon, err := orbit.ReadHorizon(strings.NewReader(content))
 		if err != nil {
 			return
 		}
-		passes, err := orbit.Passes(t.Context(), overMadrid, madrid, epoch.For(20*time.Minute), orbit.PassOptions{Horizon: horizon})
+		passes, err := orbit.Passes(t.Context(), overMadrid, madrid, span, orbit.PassOptions{Horizon: horizon})
 		require.NoError(t, err)
 		for _, pass := range passes {
 			require.NoError(t, pass.Span().Validate())

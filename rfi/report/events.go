@@ -37,7 +37,10 @@ type eventView struct {
 	Curve   []int  `json:"curve"`   // seconds from the closest instant, and degrees
 }
 
-const points = 32
+const (
+	points       = 32
+	trackSeconds = 900 // a low object has set by then
+)
 
 func hundredths(values ...float64) (rounded []int) {
 	for _, x := range values {
@@ -56,10 +59,31 @@ func (t *tracer) stateOf(p orbit.Propagator, at frames.Time) (frames.State, bool
 	return t.converter.Convert(state, frames.ITRF), err == nil && vec.Finite(state.Position)
 }
 
-func (t *tracer) track(p orbit.Propagator, during frames.Span) []int {
+// throughout returns even times of a pass, and more of one that lasts for days.
+func throughout(pass frames.Span) (times []frames.Time) {
+	count := min(max(pass.Duration()/(30*time.Minute), points), 1000)
+	for i := range count + 1 {
+		times = append(times, pass.Start.Add(pass.Duration()/count*i))
+	}
+	return times
+}
+
+// around returns times of the pass that take in an event and at least some seconds on
+// either side. They are densest at the closest instant, where the curves bend most.
+func around(e *rfi.Event, pass frames.Span, seconds float64) (times []frames.Time) {
+	reach := max(1.5*e.Closest.SecondsSince(e.Start), 1.5*e.End.SecondsSince(e.Closest), seconds)
+	for i := -points / 2; i <= points/2; i++ {
+		share := float64(i) / (points / 2)
+		offset := min(max(reach*share*math.Abs(share), pass.Start.SecondsSince(e.Closest)), pass.End.SecondsSince(e.Closest))
+		times = append(times, e.Closest.AddSeconds(offset))
+	}
+	return slices.Compact(times)
+}
+
+func (t *tracer) track(p orbit.Propagator, times []frames.Time) []int {
 	track := []int{}
-	for i := range points + 1 {
-		if state, ok := t.stateOf(p, during.Start.Add(during.Duration()/points*time.Duration(i))); ok {
+	for _, at := range times {
+		if state, ok := t.stateOf(p, at); ok {
 			look := t.Station.Site.Look(state, t.Options.EOP)
 			track = append(track, hundredths(look.Azimuth.Degrees(), look.Elevation.Degrees())...)
 		}
@@ -67,16 +91,13 @@ func (t *tracer) track(p orbit.Propagator, during frames.Span) []int {
 	return track
 }
 
-// curve is densest at the closest instant, where it bends most.
 func (t *tracer) curve(e *rfi.Event, pass frames.Span) []int {
 	curve, site := []int{}, t.Station.Site.Position()
-	reach := max(1.5*e.Closest.SecondsSince(e.Start), 1.5*e.End.SecondsSince(e.Closest), 10)
-	for i := -points / 2; i <= points/2; i++ {
-		share := float64(i) / (points / 2)
-		seconds := min(max(reach*share*math.Abs(share), pass.Start.SecondsSince(e.Closest)), pass.End.SecondsSince(e.Closest))
-		victim, hasVictim := t.stateOf(t.Victim.Propagator, e.Closest.AddSeconds(seconds))
-		if other, ok := t.stateOf(e.Propagator, e.Closest.AddSeconds(seconds)); ok && hasVictim {
-			curve = append(curve, hundredths(seconds, frames.Angle(vec.Angle(r3.Sub(victim.Position, site), r3.Sub(other.Position, site))).Degrees())...)
+	for _, at := range around(e, pass, 10) {
+		victim, hasVictim := t.stateOf(t.Victim.Propagator, at)
+		if other, ok := t.stateOf(e.Propagator, at); ok && hasVictim {
+			apart := frames.Angle(vec.Angle(r3.Sub(victim.Position, site), r3.Sub(other.Position, site)))
+			curve = append(curve, hundredths(at.SecondsSince(e.Closest), apart.Degrees())...)
 		}
 	}
 	return curve
@@ -87,7 +108,7 @@ func addEventViewer(p *page.Page, r *rfi.Result, nearMisses bool) {
 	t := tracer{r, r.Options.EOP.Converter()}
 	passes, events, row := [][]int{}, []eventView{}, 0
 	for i, pass := range r.Passes {
-		passes = append(passes, t.track(r.Victim.Propagator, pass.Span))
+		passes = append(passes, t.track(r.Victim.Propagator, throughout(pass.Span)))
 		if len(pass.Events) == 0 {
 			row++
 		}
@@ -99,7 +120,8 @@ func addEventViewer(p *page.Page, r *rfi.Result, nearMisses bool) {
 			events = append(events, eventView{
 				Row: row, Pass: i, Name: label(e.Number, e.Name),
 				Caption: fmt.Sprintf("%.2f deg at %s.", e.Separation.Degrees(), e.Closest.Format(frames.UTC, 0)),
-				Track:   t.track(e.Propagator, pass.Span), Closest: hundredths(e.Azimuth.Degrees(), e.Elevation.Degrees()), Curve: t.curve(&e, pass.Span),
+				Track:   t.track(e.Propagator, around(&e, pass.Span, trackSeconds)),
+				Closest: hundredths(e.Azimuth.Degrees(), e.Elevation.Degrees()), Curve: t.curve(&e, pass.Span),
 			})
 			row++
 		}

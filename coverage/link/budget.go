@@ -6,6 +6,7 @@ import (
 
 	"github.com/apsis/apsis/frames"
 	"github.com/apsis/apsis/internal/fault"
+	"github.com/apsis/apsis/internal/vec"
 )
 
 const boltzmann = 1.380649e-23 // J/K
@@ -50,6 +51,21 @@ func FreeSpaceLossDB(distance, frequencyHz float64) (float64, error) {
 		return 0, err
 	}
 	return 2 * decibels(4*math.Pi*wavelengths), nil
+}
+
+// SlantRange returns the distance in metres from a site to a satellite that it sees at an
+// elevation from 0 to 90 degrees, and that is orbitRadius metres from Earth's centre. The
+// Earth is the sphere through the site, which is good to 22 km at the horizon.
+func SlantRange(site frames.Site, orbitRadius float64, elevation frames.Angle) (float64, error) {
+	if err := cmp.Or(site.Validate(), checkElevation(elevation)); err != nil {
+		return 0, err
+	}
+	radius := vec.Norm(site.Position())
+	if err := within("the orbit's radius", orbitRadius, radius+1, 1e15, " m"); err != nil {
+		return 0, err
+	}
+	sin, cos := math.Sincos(float64(elevation))
+	return math.Sqrt(orbitRadius*orbitRadius-radius*radius*cos*cos) - radius*sin, nil
 }
 
 // Link is a transmitter, a receiver and the losses between them.

@@ -9,6 +9,7 @@ import (
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
+	"gonum.org/v1/gonum/spatial/r3"
 
 	"github.com/apsis/apsis"
 	"github.com/apsis/apsis/coverage/link"
@@ -195,5 +196,17 @@ func TestModelsRefuseWhatIsOutsideTheirRange(t *testing.T) {
 		errorOf(link.Ionosphere{}.Delay(30e6, degree)), errorOf(link.Ionosphere{PeakDensity: 5e12}.Delay(137e6, degree)), errorOf(link.Ionosphere{Field: 50}.Delay(l1, degree)),
 	} {
 		assert.ErrorIs(t, err, apsis.ErrInvalid, "call %d", i)
+	}
+}
+
+func TestSlantRangeIsNearThatOnTheEllipsoid(t *testing.T) {
+	site := frames.Site{Lat: 45 * frames.Degree, Height: 500}
+	for _, local := range []r3.Vec{{Y: 2e6}, {Y: -4e7}, {X: 1e6, Z: 3e5}, {Y: 1e7, Z: 2e7}, {Z: 5e5}} {
+		radius := r3.Norm(r3.Add(site.Position(), site.ENU().Transpose().Apply(local)))
+		elevation := frames.Angle(math.Asin(local.Z / r3.Norm(local)))
+		assert.InDelta(t, r3.Norm(local), must(link.SlantRange(site, radius, elevation)), 22e3*math.Cos(elevation.Radians())+10)
+	}
+	for _, radius := range []float64{550e3, math.NaN(), math.Inf(1)} {
+		assert.ErrorIs(t, errorOf(link.SlantRange(site, radius, 0)), apsis.ErrInvalid)
 	}
 }

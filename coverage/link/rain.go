@@ -13,7 +13,7 @@ type Rain struct {
 	// Kuala Lumpur. Recommendation ITU-R P.837 maps it. Up to 250.
 	RateMMPerHour float64
 	// Height is the top of the rain, 360 m above the freezing level (ITU-R P.839), in
-	// metres above sea level. Up to 8,000.
+	// metres above sea level. From 100 to 8,000.
 	Height float64
 	// ExceededPercent is the share of a year with a higher loss, from 0.001 to 5.
 	ExceededPercent float64

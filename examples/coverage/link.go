@@ -2,7 +2,6 @@ package main
 
 import (
 	"cmp"
-	"math"
 
 	"gonum.org/v1/gonum/spatial/r3"
 
@@ -69,9 +68,11 @@ func (s *signal) rows(space *constellation, mask frames.Angle) (rows []report.Li
 
 func (s *signal) at(elevation frames.Angle, orbitRadius float64) (report.Link, error) {
 	site, hz := s.Receiver.site(), 1e6*s.FrequencyMHz
-	radius, air := r3.Norm(site.Position()), link.StandardAir(site.Height)
-	sin, cos := math.Sincos(elevation.Radians())
-	row := report.Link{Elevation: elevation, Distance: math.Sqrt(orbitRadius*orbitRadius-radius*radius*cos*cos) - radius*sin}
+	distance, err := link.SlantRange(site, orbitRadius, elevation)
+	if err != nil {
+		return report.Link{}, err
+	}
+	row, air := report.Link{Elevation: elevation, Distance: distance}, link.StandardAir(site.Height)
 	l := link.Link{
 		FrequencyHz: hz, PowerDBW: s.Power, TransmitGainDBi: s.TransmitGain, LineLossDB: s.LineLoss, OtherLossDB: s.OtherLoss,
 		ReceiveGainDBi: s.ReceiveGain, NoiseTemperature: s.Noise, BandwidthHz: 1e6 * s.BandwidthMHz, BitRate: s.BitRate,

@@ -85,6 +85,15 @@ func TestPopulationFromEverySource(t *testing.T) {
 	assert.Equal(t, []int{3, 2}, []int{s.Objects, s.Catalogued})
 }
 
+func TestPropertiesAddToThoseOfThePopulation(t *testing.T) {
+	speck := "-master=" + clitest.File(t, "m.sim", "2 1 0.001 0.001 127 7200 0.001 98 0 0 0\n")
+	passesWith := func(properties string) int {
+		return summaryOf(t, from, to, speck, "-pass-by-pass", "-properties", clitest.File(t, "p.csv", properties)).Passes
+	}
+	assert.Less(t, passesWith("norad,magnitude\n2,30\n"), passesWith("norad,magnitude,rcs_m2\n2,30,1\n"), "it keeps its small cross-section")
+	assert.Equal(t, 2, clitest.Run(t, run, from, to, speck, "-sat=2").Status)
+}
+
 func TestBadScenarioNamesKeyAndLine(t *testing.T) {
 	for _, c := range [][3]string{
 		{"lat_deg: 44,", "lat_deg: 94,", "sensors[2].receiver.site.lat_deg"},

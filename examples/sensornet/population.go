@@ -5,7 +5,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"maps"
 	"math/rand/v2"
 	"time"
 
@@ -50,12 +49,20 @@ func (in *inputs) read(ctx context.Context, s *sensornet.Scenario) error {
 		if err == nil {
 			in.app.WarnEach("Record left out", p.Skipped)
 			sets = append(sets, p.Sets...)
-			maps.Copy(s.Properties, p.Properties)
+			for number, given := range p.Properties { // an empty cell keeps what an earlier file gave
+				old := s.Properties[number]
+				s.Properties[number] = sensornet.Properties{CrossSection: cmp.Or(given.CrossSection, old.CrossSection),
+					Magnitude: cmp.Or(given.Magnitude, old.Magnitude), Covariance: cmp.Or(given.Covariance, old.Covariance)}
+			}
 		}
 		return err
 	}
+	fromSets := in.states == "" && in.master == "" || len(in.elements.Files) > 0 || in.remote.Active()
+	if !fromSets && in.app.Given("sat") {
+		return cli.Usagef("-sat picks from -tle or -source, not from -states or -master")
+	}
 	eop, err := in.orientation.Read(frames.Span{Start: in.window.From, End: cmp.Or(in.window.To, in.window.From)})
-	if s.EOP = eop; err == nil && (in.states == "" && in.master == "" || len(in.elements.Files) > 0 || in.remote.Active()) {
+	if s.EOP = eop; err == nil && fromSets {
 		err = add(in.elementSets(ctx))
 	}
 	if frame, _ := frames.ParseFrame(in.frame); err == nil && in.states != "" {

@@ -147,8 +147,16 @@ func TestPapersFourPasses(t *testing.T) {
 	assert.Equal(t, []int{1, 3}, p.FirstCome(func(pass int) bool { return pass > 0 }).Passes)
 }
 
+// seeds is a tenth of the usual number in a short run.
+func seeds(usual uint64) uint64 {
+	if testing.Short() {
+		return (usual + 9) / 10
+	}
+	return usual
+}
+
 func TestIntervalProblemsReachTheOptimum(t *testing.T) {
-	for seed := range uint64(5) {
+	for seed := range seeds(5) {
 		c := invent(seed, []schedule.Sensor{{}}, 2000, 500, 10_000<<seed, 0)
 		order := rand.Perm(len(c.passes))
 		slices.SortFunc(order, func(a, b int) int { return c.passes[a].Span.End.Compare(c.passes[b].Span.End) })
@@ -178,7 +186,7 @@ func (c instance) exhaustive(from int, chosen []int) float64 {
 
 func TestSmallGeneralProblemsReachTheOptimum(t *testing.T) {
 	worst := 0.0
-	for seed := range uint64(200) {
+	for seed := range seeds(200) {
 		c := invent(seed, mixedSensors[:1+seed%3], 26, 3+int(seed%7), 1500, time.Duration(1+seed%4)*200*time.Second)
 		optimum := c.exhaustive(0, nil)
 		result, err := c.problem(t).Optimize(t.Context(), schedule.OptimizeOptions{Seed: seed, Workers: 1})

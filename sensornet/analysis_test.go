@@ -146,3 +146,36 @@ func TestVariantsReusePasses(t *testing.T) {
 	_, err := v.Compare(t.Context(), []sensornet.Variant{{Name: "typo", Remove: []string{"Lazer"}}}, options)
 	require.ErrorContains(t, err, `variant "typo"`)
 }
+
+// shapedField cannot be compared, as it holds a func.
+type shapedField struct {
+	attitude.Conical
+	shape func()
+}
+
+func TestVariantsNeedFieldsThatCanBeCompared(t *testing.T) {
+	scenario := synthetic.Scenario(10, 12*time.Hour)
+	field := shapedField{attitude.Conical{HalfAngle: 80 * frames.Degree}, func() {}}
+	scenario.Sensors = []sensornet.Sensor{{Name: "own", Receiver: sensornet.Station{Field: field, Elevation: 90 * frames.Degree}}}
+	_, err := find(t, scenario).Compare(t.Context(), nil, sensornet.CompareOptions{})
+	require.ErrorIs(t, err, apsis.ErrInvalid)
+
+	scenario.Sensors[0].Receiver.Field = &field
+	v := find(t, scenario)
+	require.NotEmpty(t, v.Passes)
+	assert.Len(t, v.Passes, must(v.Compare(t.Context(), nil, sensornet.CompareOptions{}))[0].Passes)
+}
+
+func TestAbsentAndExtremeValues(t *testing.T) {
+	run := sensornet.Run{Visibility: find(t, synthetic.Scenario(1, time.Hour))}
+	assert.Zero(t, run.Catalog.Count(run.Span.End))
+	assert.Zero(t, run.PropertiesOf(1).Covariance.Sigma())
+	require.ErrorIs(t, run.WriteSchedule(nil, schedule.Schedule{}), apsis.ErrInvalid)
+	require.ErrorIs(t, sensornet.Hours{From: 24 * time.Hour}.Validate(), apsis.ErrInvalid, "a shift without length")
+	for _, distance := range []float64{1e-200, 1e200} {
+		_, err := sensornet.SignalLossDB(distance, distance, 1)
+		require.ErrorIs(t, err, apsis.ErrInvalid)
+		_, err = sensornet.ApparentMagnitude(1, 0, frames.Site{}, frames.Look{Range: distance})
+		require.ErrorIs(t, err, apsis.ErrInvalid)
+	}
+}

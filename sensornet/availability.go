@@ -21,7 +21,7 @@ type Hours struct{ From, To time.Duration }
 
 // Validate returns an error unless the two are different times of a day.
 func (h Hours) Validate() error {
-	if min(h.From, h.To) < 0 || max(h.From, h.To) > day || h.From == h.To {
+	if min(h.From, h.To) < 0 || max(h.From, h.To) > day || h.From == h.To || h == (Hours{From: day}) {
 		return fault.Invalid("the working hours %v to %v are not two different times from 0 to 24 h", h.From, h.To)
 	}
 	return nil

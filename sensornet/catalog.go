@@ -130,8 +130,11 @@ type Catalog struct {
 	Stays        []Stay
 }
 
-// Count returns the number of objects in the catalogue at a time.
+// Count returns the number of objects in the catalogue at a time. A nil one has none.
 func (c *Catalog) Count(t frames.Time) (objects int) {
+	if c == nil {
+		return 0
+	}
 	for _, stay := range c.Stays {
 		if stay.Span.Contains(t) {
 			objects++

@@ -57,6 +57,12 @@ func (c Variant) apply(base Scenario) (Scenario, error) {
 			base.Sensors = append(base.Sensors, sensor)
 		}
 	}
+	for _, sensor := range base.Sensors {
+		// Passes are shared by comparing sensors, and a func or a NaN equals nothing.
+		if alone := (Scenario{Sensors: []Sensor{sensor}}); sensor.Validate() == nil && alone.seeingLike(sensor) < 0 {
+			return base, fault.Invalid("sensor %q: its field of view cannot be compared; give a pointer to it", sensor.Name)
+		}
+	}
 	return base, base.checkSetting()
 }
 

@@ -47,8 +47,11 @@ func CovarianceOf(state frames.State, inertial [6][6]float64) (*Covariance, erro
 	return new(Covariance(turn.Carry(inertial))), nil
 }
 
-// Sigma returns the standard deviations of the position.
+// Sigma returns the standard deviations of the position, or zero for a nil covariance.
 func (c *Covariance) Sigma() QSW {
+	if c == nil {
+		return QSW{}
+	}
 	return QSW{math.Sqrt(c[0][0]), math.Sqrt(c[1][1]), math.Sqrt(c[2][2])}
 }
 

@@ -16,11 +16,18 @@ var lossConstantDB = 30*math.Log10(4*math.Pi) - 20*math.Log10(frames.SpeedOfLigh
 // its ranges from the two stations in metres and its cross-section in m². Adding 20 log
 // of the frequency in hertz gives the loss between isotropic antennas.
 func SignalLossDB(receiverRange, transmitterRange, crossSection float64) (float64, error) {
-	if err := errors.Join(fault.Positive("the receiver's range", receiverRange), fault.Positive("the transmitter's range", transmitterRange),
+	if err := errors.Join(checkRange("the receiver's range", receiverRange), checkRange("the transmitter's range", transmitterRange),
 		fault.Positive("the cross-section", crossSection)); err != nil {
 		return 0, err
 	}
 	return lossDB(receiverRange*transmitterRange, crossSection), nil
+}
+
+func checkRange(name string, metres float64) error {
+	if !(metres >= 1e-3 && metres <= 1e15) {
+		return fault.Invalid("%s %v m is not from a millimetre to 1e15 m", name, metres)
+	}
+	return nil
 }
 
 func lossDB(rangeProduct, crossSection float64) float64 {
@@ -56,7 +63,7 @@ func (b RadarBudget) MaxLossDB() (float64, error) {
 // 90 degrees, above the air. The phase angle is at the object, from Sun to observer.
 func ApparentMagnitude(standard float64, phase frames.Angle, site frames.Site, look frames.Look) (float64, error) {
 	if err := errors.Join(phase.Within("the phase angle", 0, 2*quarterTurn), site.Validate(),
-		look.Elevation.Within("the elevation", 0, quarterTurn), fault.Positive("the range", look.Range)); err != nil {
+		look.Elevation.Within("the elevation", 0, quarterTurn), checkRange("the range", look.Range)); err != nil {
 		return 0, err
 	}
 	if !vec.AllFinite(standard) {

@@ -222,6 +222,10 @@ func (w *writer) passes() {
 		passes.Rows = append(passes.Rows, row[:len(passes.Header)])
 	}
 	w.Section("Passes")
-	w.Text("The first %d of %d %s passes.", len(passes.Rows), len(list), what)
+	if len(passes.Rows) < len(list) {
+		w.Text("The first %d of %d %s passes.", len(passes.Rows), len(list), what)
+	} else {
+		w.Text("All %d %s passes.", len(list), what)
+	}
 	w.Table(passes)
 }

@@ -13,6 +13,9 @@ import (
 // WriteCSV writes the schedule in order of time, with where each station points at the
 // start and at the end of each pass. The sensors and passes are those of its problem.
 func (s Schedule) WriteCSV(w io.Writer, sensors []Sensor, passes []Pass) error {
+	if w == nil {
+		return fault.Invalid("nil writer")
+	}
 	for _, i := range s.Passes {
 		if i < 0 || i >= len(passes) {
 			return fault.Invalid("pass %d is not among the %d passes", i, len(passes))

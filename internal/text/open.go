@@ -19,8 +19,8 @@ const (
 	// MaxLine is the longest line, in bytes.
 	MaxLine = 1 << 20
 	// Real orbit data shrinks by 3 to 30 times under gzip, and a bomb by 1,000.
-	maxExpansion  = 200
-	freeExpansion = 8 << 20
+	maxExpansion  = 100
+	freeExpansion = 4 << 20
 	bufferSize    = 64 << 10
 )
 

@@ -66,6 +66,10 @@ func Unzip(r io.Reader, maxBytes int64) (io.Reader, error) {
 		if limited.source, err = gzip.NewReader(buffered); err != nil {
 			return nil, fmt.Errorf("damaged gzip file: %w", err)
 		}
+		// Only a file may safely be read once more after its user has stopped.
+		if _, isFile := r.(*os.File); isFile {
+			return newReadAhead(limited), nil
+		}
 	case bytes.Equal(magic, []byte("PK\x03\x04")):
 		return nil, errors.New("this is a ZIP archive or a spreadsheet workbook: unpack it, or save it as CSV")
 	}

@@ -4,6 +4,9 @@ import (
 	"bytes"
 	"compress/gzip"
 	"io"
+	"os"
+	"path/filepath"
+	"slices"
 	"strconv"
 	"strings"
 	"testing"
@@ -96,4 +99,21 @@ func TestASpreadsheetsCountOfDaysIsNamed(t *testing.T) {
 		_, err := ParseDate(s)
 		assert.ErrorContains(t, err, "count of days", s)
 	}
+}
+
+func TestAGzipFileOfManyBlocks(t *testing.T) {
+	var want []string
+	for i := range 100_000 {
+		want = append(want, strconv.Itoa(i*i))
+	}
+	whole, path := zipped(strings.Join(want, "\n")), filepath.Join(t.TempDir(), "squares.gz")
+	read := func(content string) ([]string, error) {
+		require.NoError(t, os.WriteFile(path, []byte(content), 0o600))
+		return ReadFile(path, func(r io.Reader) ([]string, error) { return allLines(r, 0) })
+	}
+	lines, err := read(whole)
+	require.NoError(t, err)
+	assert.True(t, slices.Equal(want, lines))
+	_, err = read(whole[:len(whole)/2])
+	assert.ErrorContains(t, err, "cut short")
 }

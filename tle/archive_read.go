@@ -83,7 +83,7 @@ func (a *Archive) Catalog(ctx context.Context, options ArchiveOptions) (*Catalog
 			search.found = append(search.found, set...)
 		}
 	}
-	return &Catalog{ordered(search.found), search.rejected}, err
+	return &Catalog{ordered(places(search.found)), search.rejected}, err
 }
 
 // neighbours holds, for each object, the sets of the epoch nearest to the span

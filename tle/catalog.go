@@ -17,54 +17,65 @@ import (
 // Catalog is element sets of any number of objects and epochs. It never
 // changes, and is safe for concurrent use. The zero value is empty.
 type Catalog struct {
-	sets     []Set // by number, then epoch
+	sets     []*Set // by number, then epoch; shared, as a Set is large to copy
 	rejected []error
 }
 
 // NewCatalog returns a catalogue of the sets. Of two with the same number and
 // epoch it keeps the later in the list, as that is how providers correct one.
-func NewCatalog(sets ...Set) *Catalog { return &Catalog{sets: ordered(sets)} }
+func NewCatalog(sets ...Set) *Catalog { return &Catalog{sets: ordered(places(slices.Clone(sets)))} }
 
 // Merge returns one catalogue with the sets and rejections of all.
 func Merge(catalogs ...*Catalog) *Catalog {
-	var (
-		lists    [][]Set
-		rejected []error
-	)
+	var merged Catalog
 	for _, c := range catalogs {
 		if c != nil {
-			lists, rejected = append(lists, c.sets), append(rejected, c.rejected...)
+			merged.sets, merged.rejected = append(merged.sets, c.sets...), append(merged.rejected, c.rejected...)
 		}
 	}
-	return &Catalog{ordered(lists...), rejected}
+	merged.sets = ordered(merged.sets)
+	return &merged
 }
 
-// ordered joins lists of sets. It sorts their places, because a Set is large to move.
-func ordered(lists ...[]Set) []Set {
-	type place struct{ number, list, index int }
-	var order []place
-	for l, list := range lists {
-		order = slices.Grow(order, len(list))
+// places points at the sets of some lists, which must not change afterwards.
+func places(lists ...[]Set) (sets []*Set) {
+	for _, list := range lists {
+		sets = slices.Grow(sets, len(list))
 		for i := range list {
-			order = append(order, place{list[i].Number, l, i})
+			sets = append(sets, &list[i])
 		}
 	}
-	slices.SortFunc(order, func(a, b place) int {
-		if a.number != b.number {
-			return cmp.Compare(a.number, b.number)
+	return sets
+}
+
+// ordered sorts sets and drops repeats, in place.
+func ordered(sets []*Set) []*Set {
+	slices.SortStableFunc(sets, func(a, b *Set) int {
+		if a.Number != b.Number {
+			return cmp.Compare(a.Number, b.Number)
 		}
-		return cmp.Or(lists[a.list][a.index].Epoch.Compare(lists[b.list][b.index].Epoch), cmp.Compare(a.list, b.list), cmp.Compare(a.index, b.index))
+		return a.Epoch.Compare(b.Epoch)
 	})
-	result := make([]Set, 0, len(order))
-	for _, at := range order {
-		set := lists[at.list][at.index]
-		if n := len(result) - 1; n >= 0 && result[n].Number == set.Number && result[n].Epoch == set.Epoch {
-			set.Name = cmp.Or(set.Name, result[n].Name)
-			result = result[:n]
+	kept := sets[:0]
+	for _, set := range sets {
+		if n := len(kept) - 1; n >= 0 && kept[n].Number == set.Number && kept[n].Epoch == set.Epoch {
+			if set.Name == "" {
+				set = new(*set) // another catalogue may share it
+				set.Name = kept[n].Name
+			}
+			kept = kept[:n]
 		}
-		result = append(result, set)
+		kept = append(kept, set)
 	}
-	return result
+	return kept
+}
+
+func copies(sets []*Set) []Set {
+	values := make([]Set, len(sets))
+	for i, set := range sets {
+		values[i] = *set
+	}
+	return values
 }
 
 // Rejected returns an *apsis.ParseError for each record that could not be read.
@@ -74,7 +85,7 @@ func (c *Catalog) Rejected() []error { return slices.Clone(c.rejected) }
 func (c *Catalog) Len() int { return len(c.sets) }
 
 // Sets returns every set, by number and then by epoch.
-func (c *Catalog) Sets() []Set { return slices.Clone(c.sets) }
+func (c *Catalog) Sets() []Set { return copies(c.sets) }
 
 // Numbers returns the objects' catalogue numbers, in order.
 func (c *Catalog) Numbers() []int {
@@ -85,7 +96,7 @@ func (c *Catalog) Numbers() []int {
 	return numbers
 }
 
-func (c *Catalog) histories(yield func([]Set) bool) {
+func (c *Catalog) histories(yield func([]*Set) bool) {
 	for start, end := 0, 0; start < len(c.sets); start = end {
 		for end < len(c.sets) && c.sets[end].Number == c.sets[start].Number {
 			end++
@@ -98,11 +109,14 @@ func (c *Catalog) histories(yield func([]Set) bool) {
 
 // History returns an object's sets, oldest first.
 func (c *Catalog) History(number int) []Set {
-	history, _ := c.history(number)
-	return slices.Clone(history)
+	history, err := c.history(number)
+	if err != nil {
+		return nil
+	}
+	return copies(history)
 }
 
-func (c *Catalog) history(number int) ([]Set, error) {
+func (c *Catalog) history(number int) ([]*Set, error) {
 	start := sort.Search(len(c.sets), func(i int) bool { return c.sets[i].Number >= number })
 	end := sort.Search(len(c.sets), func(i int) bool { return c.sets[i].Number > number })
 	if start == end {
@@ -129,7 +143,7 @@ func (c *Catalog) Find(number int) (Set, error) {
 	if err != nil {
 		return Set{}, err
 	}
-	return history[len(history)-1], nil
+	return *history[len(history)-1], nil
 }
 
 // Nearest returns the object's set whose epoch is nearest to t: the best one
@@ -142,16 +156,16 @@ func (c *Catalog) Nearest(number int, t frames.Time) (Set, error) {
 	return nearest(history, t), nil
 }
 
-func firstAfter(history []Set, t frames.Time) int {
+func firstAfter(history []*Set, t frames.Time) int {
 	return sort.Search(len(history), func(i int) bool { return history[i].Epoch.After(t) })
 }
 
-func nearest(history []Set, t frames.Time) Set {
+func nearest(history []*Set, t frames.Time) Set {
 	i := firstAfter(history, t)
 	if i == len(history) || i > 0 && t.Sub(history[i-1].Epoch) <= history[i].Epoch.Sub(t) {
 		i--
 	}
-	return history[i]
+	return *history[i]
 }
 
 // Before returns the object's last set with an epoch up to t: the one that a
@@ -166,7 +180,7 @@ func (c *Catalog) Before(number int, t frames.Time) (Set, error) {
 		return Set{}, &apsis.ObjectError{Number: number, Name: history[0].Name,
 			Err: fmt.Errorf("elements before %v %w: the first are of %v", t, apsis.ErrNotFound, history[0].Epoch)}
 	}
-	return history[i-1], nil
+	return *history[i-1], nil
 }
 
 // At returns one set for each object: the one nearest to t.
@@ -196,8 +210,8 @@ func (c *Catalog) FindName(name string) (Set, error) {
 	key := table.Key(name)
 	var whole, partly []Set
 	for history := range c.histories {
-		latest := history[len(history)-1]
-		if slices.ContainsFunc(history, func(s Set) bool { return table.Key(s.Name) == key || table.Key(s.Designator) == key }) {
+		latest := *history[len(history)-1]
+		if slices.ContainsFunc(history, func(s *Set) bool { return table.Key(s.Name) == key || table.Key(s.Designator) == key }) {
 			whole = append(whole, latest)
 		} else if main, alias, ok := strings.Cut(latest.Name, "("); ok && (table.Key(main) == key || table.Key(alias) == key) {
 			partly = append(partly, latest)

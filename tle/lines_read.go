@@ -24,7 +24,7 @@ const (
 // lineKind is '1' or '2' for a line of elements, even a damaged one, else 0.
 // Names such as "1 KUNS-PF" are shorter, or have no decimal point.
 func lineKind(line string) byte {
-	if len(line) > 24 && (line[0] == '1' || line[0] == '2') && (line[1] == ' ' || line[1] == '\t') && strings.ContainsAny(line, ".,") {
+	if len(line) > 24 && (line[0] == '1' || line[0] == '2') && (line[1] == ' ' || line[1] == '\t') && (strings.IndexByte(line, '.') >= 0 || strings.IndexByte(line, ',') >= 0) {
 		return line[0]
 	}
 	return 0
@@ -56,8 +56,8 @@ func (c *collector) readLines(input *text.Reader, options ReadOptions) error {
 		case kind == '2' && first == "":
 			err = unpaired(line, input.Number(), "TLE line 2 does not follow a line 1")
 		case kind == '2':
-			set := Set{Name: strings.Clone(name)}
-			err = c.add(&set, firstAt, options.parseLines(&set, fieldReader{line: first, at: firstAt}, fieldReader{line: line, at: input.Number()}))
+			set := Set{Name: c.texts.join(name)}
+			err = c.add(&set, firstAt, options.parseLines(&set, &c.texts, fieldReader{line: first, at: firstAt}, fieldReader{line: line, at: input.Number()}))
 			name, first = "", ""
 		default:
 			name = strings.TrimSpace(strings.TrimPrefix(line, "0 "))
@@ -139,19 +139,18 @@ func (f *fieldReader) checksum(summed, digit string) {
 	}
 }
 
+// checksumValues spare the processor a guess at every character.
+var checksumValues = [256]byte{'-': 1, '1': 1, '2': 2, '3': 3, '4': 4, '5': 5, '6': 6, '7': 7, '8': 8, '9': 9}
+
 func checksum(line string) byte {
 	sum := 0
 	for i := range len(line) {
-		if digit := line[i] - '0'; digit <= 9 {
-			sum += int(digit)
-		} else if line[i] == '-' {
-			sum++
-		}
+		sum += int(checksumValues[line[i]])
 	}
 	return '0' + byte(sum%10)
 }
 
-func (o ReadOptions) parseLines(set *Set, first, second fieldReader) error {
+func (o ReadOptions) parseLines(set *Set, texts *arena, first, second fieldReader) error {
 	one, okOne := splitFirst(first.line)
 	two, okTwo := splitSecond(second.line)
 	var err error
@@ -168,7 +167,7 @@ func (o ReadOptions) parseLines(set *Set, first, second fieldReader) error {
 	if class := strings.TrimSpace(one.classification); class != "" && class != "U" {
 		set.Classification = strings.ToUpper(strings.Clone(class))
 	}
-	set.Designator = longDesignator(strings.TrimSpace(one.designator))
+	set.Designator = longDesignator(strings.TrimSpace(one.designator), texts)
 	set.Epoch, err = parseEpoch(one.epoch)
 	first.check("epoch", err)
 	if strings.TrimSpace(one.dot) != "" {
@@ -235,13 +234,13 @@ func parseEpoch(s string) (frames.Time, error) {
 }
 
 // longDesignator turns 98067A into 1998-067A, and leaves other text as it is.
-func longDesignator(s string) string {
+func longDesignator(s string, texts *arena) string {
 	if len(s) < 6 || s[0]-'0' > 9 || s[1]-'0' > 9 || strings.Trim(s[2:5], " 0123456789") != "" {
-		return strings.Clone(s)
+		return texts.join(s)
 	}
 	century := "20"
 	if fullYear(10*int(s[0]-'0')+int(s[1]-'0')) < 2000 {
 		century = "19"
 	}
-	return century + s[:2] + "-" + strings.ReplaceAll(s[2:5], " ", "0") + strings.TrimSpace(s[5:])
+	return texts.join(century, s[:2], "-", strings.ReplaceAll(s[2:5], " ", "0"), strings.TrimSpace(s[5:]))
 }

@@ -58,7 +58,7 @@ func (o ReadOptions) Parse(lines ...string) (Set, error) {
 	case len(catalog.sets) > 1:
 		return Set{}, fmt.Errorf("%w: %d element sets where one is wanted", apsis.ErrInvalid, len(catalog.sets))
 	}
-	return catalog.sets[0], nil
+	return *catalog.sets[0], nil
 }
 
 // Read is the package's [Read] with these options.
@@ -85,7 +85,7 @@ func (o ReadOptions) Read(r io.Reader) (*Catalog, error) {
 	case err != nil:
 		return nil, err
 	case found.count > 0:
-		return &Catalog{ordered(found.chunks...), found.rejected}, nil
+		return &Catalog{ordered(places(found.chunks...)), found.rejected}, nil
 	case len(found.rejected) > 0:
 		return nil, found.rejected[0]
 	}
@@ -134,6 +134,23 @@ type collector struct {
 	chunks   [][]Set // as one growing slice would be copied five times over
 	count    int
 	rejected []error
+	texts    arena
+}
+
+// arena keeps many short texts in few allocations.
+type arena struct{ block strings.Builder }
+
+func (a *arena) join(parts ...string) string {
+	const blockSize = 2048
+	if a.block.Len() > blockSize-64 {
+		a.block = strings.Builder{}
+		a.block.Grow(blockSize)
+	}
+	start := a.block.Len()
+	for _, part := range parts {
+		a.block.WriteString(part)
+	}
+	return a.block.String()[start:]
 }
 
 // add takes the outcome of reading the record that starts on a line.

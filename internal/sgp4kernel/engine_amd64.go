@@ -35,7 +35,7 @@ func (e Engine) ManyObjects(g *Group, io *Lanes) {
 	case AVX2:
 		manyObjectsAVX2(&g.block, io)
 	case PureGo:
-		manyObjectsGo(&g.terms, io)
+		lanesGo(g.terms[:], io)
 	}
 }
 

@@ -30,30 +30,26 @@ const (
 
 func (e Engine) String() string { return [...]string{"Go", "AVX2", "AVX-512"}[e] }
 
-func oneObjectGo(k *Terms, io *Lanes) {
-	var terms [Width]*Terms
-	for i := range terms {
-		terms[i] = k
-	}
-	manyObjectsGo(&terms, io)
-}
+func oneObjectGo(k *Terms, io *Lanes) { lanesGo(unsafe.Slice(k, 1), io) }
 
-// manyObjectsGo is the twin of the assembly. It runs stage by stage, because the
-// processor overlaps the lanes of a short loop but could not overlap whole states.
-func manyObjectsGo(terms *[Width]*Terms, io *Lanes) {
+// lanesGo is the twin of the assembly, for the terms of one object or of Width. It runs
+// stage by stage, because the processor overlaps the lanes of a short loop but could
+// not overlap whole states.
+func lanesGo(terms []Terms, io *Lanes) {
 	var orbits [Width]Orbit
-	for i, k := range terms {
-		orbits[i].Secular(k, io.Minutes[i])
+	last := len(terms) - 1 // all ones, as a mask
+	for i := range orbits {
+		orbits[i].Secular(&terms[i&last], io.Minutes[i])
 	}
-	for i, k := range terms {
-		orbits[i].LongPeriod(&k.Plane, Floor(orbits[i].E))
+	for i := range orbits {
+		orbits[i].LongPeriod(&terms[i&last].Plane, Floor(orbits[i].E))
 	}
 	for i := range orbits {
 		orbits[i].Kepler()
 	}
-	for i, k := range terms {
+	for i := range orbits {
 		o := &orbits[i]
-		o.ShortPeriod(&k.Plane)
+		o.ShortPeriod(&terms[i&last].Plane)
 		io.X[i], io.Y[i], io.Z[i] = o.Position[0], o.Position[1], o.Position[2]
 		io.VX[i], io.VY[i], io.VZ[i] = o.Velocity[0], o.Velocity[1], o.Velocity[2]
 	}
@@ -62,12 +58,12 @@ func manyObjectsGo(terms *[Width]*Terms, io *Lanes) {
 // Group is Width objects, laid out for every engine.
 type Group struct {
 	block block
-	terms [Width]*Terms
+	terms [Width]Terms
 }
 
 // Set puts an object in a lane. Every lane must be set before the group is used.
 func (g *Group) Set(lane int, k *Terms) {
-	g.terms[lane] = k
+	g.terms[lane] = *k
 	for i, value := range (*[termCount]float64)(unsafe.Pointer(k)) {
 		g.block[i][lane] = value
 	}

@@ -6,11 +6,12 @@ package text
 import (
 	"bufio"
 	"bytes"
-	"compress/gzip"
 	"errors"
 	"fmt"
 	"io"
 	"os"
+
+	"github.com/klauspost/compress/gzip" // half as fast again as the standard one, which set the pace of reading
 
 	"github.com/apsis/apsis"
 )

@@ -37,7 +37,8 @@ func (p *Propagator) proven(from, to float64) bool {
 	shrink, fromPower, toPower := 1.0, 1.0, 1.0
 	for _, coefficient := range [...]float64{k.C1, k.D2, k.D3, k.D4} {
 		fromPower, toPower = fromPower*from, toPower*to
-		shrink -= max(coefficient*fromPower, coefficient*toPower)
+		_, most := inOrder(coefficient*fromPower, coefficient*toPower)
+		shrink -= most
 	}
 	a := k.RootA * k.RootA * shrink * shrink
 	rate, swing, periodic := -k.EDrag, 2*math.Abs(k.ESwing), 0.0
@@ -47,21 +48,33 @@ func (p *Propagator) proven(from, to float64) bool {
 			a *= resonantShrink
 		}
 	}
-	least := k.E + min(rate*from, rate*to) - swing
-	most := kernel.Floor(k.E+max(rate*from, rate*to)+swing) + periodic
+	least, most := inOrder(rate*from, rate*to)
+	least, most = k.E+least-swing, kernel.Floor(k.E+most+swing)+periodic
 	return shrink > 0 && least > leastEccentricity && most < 1 &&
 		a*(1-most)-longPeriodEccentricity/(1-most*most) > safePerigee
+}
+
+// inOrder is faster than min and max, which look for NaN and the sign of zero.
+func inOrder(a, b float64) (float64, float64) {
+	if b < a {
+		return b, a
+	}
+	return a, b
 }
 
 // provenReach returns the minutes, on the side of the epoch that sign gives, up
 // to which bounds rule out a failure. It is on the other side if they never do.
 func (p *Propagator) provenReach(sign float64) float64 {
-	// Bisect the logarithm: to within a fifth is enough.
-	near, far := 1.0/(1<<4), float64(farthest)
+	// Most objects are safe for longer than anyone asks, and need no search.
+	const long = 8 * 365 * minutesPerDay
+	near, far := float64(long), float64(farthest)
 	if !p.proven(0, sign*near) {
-		return -sign
+		if near, far = 1.0/16, long; !p.proven(0, sign*near) {
+			return -sign
+		}
 	}
-	for range 7 {
+	// Bisect the logarithm. A reach short of that is worth knowing to within a sixth.
+	for far > 1.17*near && (near < long || far > 10*near) {
 		if middle := math.Sqrt(near * far); p.proven(0, sign*middle) {
 			near = middle
 		} else {
@@ -88,7 +101,10 @@ func (p *Propagator) endedBefore(minutes float64) error {
 	if p.deep != nil && p.set.BStar == 0 {
 		return nil // see the package documentation
 	}
-	l, distance := &p.lives[direction(minutes)], math.Abs(minutes)
+	if p.lives.Load() == nil {
+		p.lives.CompareAndSwap(nil, new([2]life))
+	}
+	l, distance := &p.lives.Load()[direction(minutes)], math.Abs(minutes)
 	end := l.end.Load() // before reach, which is final once end is set
 	if end == nil && distance >= l.reach() {
 		p.follow(l, minutes)

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"sync/atomic"
 
 	"gonum.org/v1/gonum/spatial/r3"
 
@@ -28,7 +29,7 @@ type Propagator struct {
 	earliest, latest float64
 	deep             *deepSpace
 	terms            kernel.Terms
-	lives            [2]life // forwards and backwards
+	lives            atomic.Pointer[[2]life] // forwards and backwards; few objects ever need them
 	set              tle.Set
 }
 

@@ -44,7 +44,7 @@ var targets = []target{
 	{job: "SGP4 batch, pure Go", benchmark: "orbit/sgp4 Engine/Go/grid", cores: 1, times: 3, over: peerBulk},
 	{job: "SGP4 batch, pure Go, all objects at one time", benchmark: "orbit/sgp4 Engine/Go/one-time", cores: 1, times: 3, over: peerBulk},
 	{job: "SGP4 batch, pure Go, one object at many times", benchmark: "orbit/sgp4 Engine/Go/one-object", cores: 1, times: 3, over: peerBulk},
-	{job: "SGP4 batch, a share for each core", benchmark: "orbit/sgp4 Cores", cores: 2, times: 1.8, over: reference{name: "one core", benchmark: "orbit/sgp4 Cores", count: 1}},
+	{job: "SGP4 batch, dealt out to both cores", benchmark: "orbit/sgp4 Cores", cores: 2, times: 1.8, over: reference{name: "one core", benchmark: "orbit/sgp4 Cores", count: 1}},
 	{job: "SDP4, resonant, a year from the epoch", benchmark: "orbit/sgp4 Resonant", cores: 1, times: 1, over: reference{name: "ten near-Earth states", benchmark: "orbit/sgp4 Scalar", count: 10}},
 	{job: "Read and prepare 24,132 gzipped sets", benchmark: "orbit/sgp4 ReadAndPrepare", cores: 2, within: 60 * time.Millisecond},
 	{job: "Passes of one object over 3 days", benchmark: "orbit Passes", cores: 1, times: 30, over: skyfield},

@@ -3,7 +3,7 @@
 //	go run ./bench
 //
 // Run it from the module's root, on an idle machine with Node.js, and with the real
-// files that docs/architecture.md lists. It takes about ten minutes.
+// files that docs/architecture.md lists. It takes about a quarter of an hour.
 package main
 
 import (
@@ -47,8 +47,18 @@ func run(ctx context.Context, only string) error {
 	}
 	defer func() { _ = os.RemoveAll(scratch) }()
 	r := &runner{data: data, scratch: scratch}
-	if r.peer, err = measurePeer(ctx, r.catalog()); err != nil {
+	// The peer is timed again after each row that is compared with it, and its best time
+	// counts, so that a slow spell of the machine cannot flatter apsis.
+	if err := r.measurePeer(ctx); err != nil {
 		return err
+	}
+	for _, t := range targets {
+		if chosen.MatchString(t.job) && t.benchmark != "" && t.over.scalar+t.over.bulk > 0 {
+			_, err := r.benchmark(ctx, t.benchmark, t.cores)
+			if err = cmp.Or(err, r.measurePeer(ctx)); err != nil {
+				return fmt.Errorf("%s: %w", t.job, err)
+			}
+		}
 	}
 
 	fmt.Printf("%s, %d cores, %v; %s, %s/%s; Node.js %s.\n\n", processor(), runtime.NumCPU(), sgp4kernel.Best(), runtime.Version(), runtime.GOOS, runtime.GOARCH, r.peer.Node)
@@ -78,18 +88,24 @@ type peer struct {
 	Node         string
 }
 
-func measurePeer(ctx context.Context, catalog string) (p peer, _ error) {
-	if _, err := os.Stat(catalog); err != nil {
-		return p, fmt.Errorf("set APSIS_DATA to the folder of real files: %w", err)
+func (r *runner) measurePeer(ctx context.Context) error {
+	if r.peer.Node == "" {
+		if _, err := os.Stat(r.catalog()); err != nil {
+			return fmt.Errorf("set APSIS_DATA to the folder of real files: %w", err)
+		}
+		if _, err := execute(ctx, "bench", nil, "npm", "install", "--no-package-lock", "--silent"); err != nil {
+			return err
+		}
+		r.peer.Scalar, r.peer.Bulk = math.Inf(1), math.Inf(1)
 	}
-	if _, err := execute(ctx, "bench", nil, "npm", "install", "--no-package-lock", "--silent"); err != nil {
-		return p, err
-	}
-	out, err := execute(ctx, "bench", nil, "node", "peer.mjs", catalog)
+	out, err := execute(ctx, "bench", nil, "node", "peer.mjs", r.catalog())
 	if err != nil {
-		return p, err
+		return err
 	}
-	return p, json.Unmarshal(out.stdout, &p)
+	var now peer
+	err = json.Unmarshal(out.stdout, &now)
+	r.peer = peer{min(r.peer.Scalar, now.Scalar), min(r.peer.Bulk, now.Bulk), now.Node}
+	return err
 }
 
 func processor() string {

@@ -17,7 +17,7 @@ const dates = Array.from({ length: 32 }, (_, minute) => new Date(Date.UTC(2026, 
  */
 function best(round) {
   let least = Infinity;
-  for (let i = 0; i < 10; i++) {
+  for (let i = 0; i < 6; i++) {
     const start = process.hrtime.bigint();
     round();
     least = Math.min(least, Number(process.hrtime.bigint() - start));

@@ -94,7 +94,7 @@ func (r *runner) benchmark(ctx context.Context, name string, cores int) (measure
 	}
 	m, err := best(func() (measurement, error) {
 		out, err := execute(ctx, pkg, []string{"APSIS_DATA=" + r.data, fmt.Sprint("GOMAXPROCS=", cores)}, program,
-			"-test.run=^$", "-test.benchtime=300ms", "-test.bench=^Benchmark"+strings.ReplaceAll(path, "/", "$/^")+"$")
+			"-test.run=^$", "-test.bench=^Benchmark"+strings.ReplaceAll(path, "/", "$/^")+"$")
 		match := resultLine.FindSubmatch(out.stdout)
 		if err == nil && match == nil && !strings.Contains(name, "AVX") {
 			err = fmt.Errorf("benchmark %s gave no result", name)

@@ -3,13 +3,13 @@ package sgp4_test
 import (
 	"runtime"
 	"slices"
-	"sync"
 	"testing"
 	"time"
 
 	"github.com/stretchr/testify/require"
 
 	"github.com/apsis/apsis/frames"
+	"github.com/apsis/apsis/internal/parallel"
 	"github.com/apsis/apsis/internal/reference"
 	kernel "github.com/apsis/apsis/internal/sgp4kernel"
 	"github.com/apsis/apsis/orbit/sgp4"
@@ -91,23 +91,27 @@ func BenchmarkReadAndPrepare(b *testing.B) {
 	}
 }
 
-// BenchmarkCores gives each core a batch with its share of the objects.
+// BenchmarkCores deals the catalogue out to all cores, 256 objects at a time, as an
+// analysis does.
 func BenchmarkCores(b *testing.B) {
+	const objectsAtATime, rounds = 256, 16
 	objects, times := nearEarth(b), minutes(b, benchStart, 32)
-	var jobs []func()
-	for share := range slices.Chunk(objects, len(objects)/runtime.GOMAXPROCS(0)+1) {
+	var batches []*sgp4.Batch
+	for share := range slices.Chunk(objects, objectsAtATime) {
 		batch, err := sgp4.NewBatch(share)
 		require.NoError(b, err)
-		states := make([]frames.State, len(share)*len(times))
-		jobs = append(jobs, func() { _ = batch.StatesAt(times, states, nil) })
-		jobs[len(jobs)-1]() // the first call maps the memory
+		batches = append(batches, batch)
+	}
+	states := make([][]frames.State, runtime.GOMAXPROCS(0))
+	for core := range states {
+		states[core] = make([]frames.State, objectsAtATime*len(times))
 	}
 	for b.Loop() {
-		var cores sync.WaitGroup
-		for _, job := range jobs {
-			cores.Go(job)
-		}
-		cores.Wait()
+		require.NoError(b, parallel.Each(b.Context(), rounds*len(batches), 0, nil, func(core, job int) error {
+			batch := batches[job%len(batches)]
+			_ = batch.StatesAt(times, states[core][:batch.Len()*len(times)], nil) // some have decayed
+			return nil
+		}))
 	}
-	reportPerState(b, len(objects)*len(times))
+	reportPerState(b, rounds*len(objects)*len(times))
 }

@@ -156,7 +156,7 @@ func (c *Chart) Figure() apsis.Figure {
 		return err
 	}
 	return apsis.Figure{
-		Name: strings.Trim(notInFileName.ReplaceAllString(strings.ToLower(c.Name), "-"), "-"), Title: c.Heading,
+		Name: strings.Trim(notInFileName.ReplaceAllString(strings.ToLower(c.Name), "-"), "-"), Title: strings.TrimSuffix(c.Heading, "."),
 		WriteSVG: func(w io.Writer) error {
 			var svg bytes.Buffer
 			if err := write(&svg, func(width, height vg.Length) vg.CanvasWriterTo { return vgsvg.New(width, height) }); err != nil {

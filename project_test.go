@@ -170,7 +170,7 @@ func TestTheDocsNameOnlyFilesAndTestsThatExist(t *testing.T) {
 		return err
 	}))
 	for name, content := range documents(t) {
-		for _, link := range regexp.MustCompile(`\]\(([^):#]+)[)#]`).FindAllStringSubmatch(content, -1) {
+		for _, link := range regexp.MustCompile(`\]\(([^):# ]+)[)#]`).FindAllStringSubmatch(content, -1) {
 			_, err := os.Stat(filepath.Join(filepath.Dir(name), link[1]))
 			assert.NoError(t, err, name)
 		}

@@ -108,5 +108,5 @@ func ExampleNew() {
 		log.Fatal(err)
 	}
 	fmt.Println(r.Figures[0].Title) // r.Save(dir) writes the page and the figures
-	// Output: Global and Green indices.
+	// Output: Global and Green indices
 }

@@ -10,6 +10,7 @@ import (
 
 	"github.com/apsis/apsis"
 	"github.com/apsis/apsis/frames"
+	"github.com/apsis/apsis/internal/ccsds"
 	"github.com/apsis/apsis/internal/text"
 )
 
@@ -175,17 +176,11 @@ func inSequence(sequence string, anglesDeg ...float64) (q Quaternion, _ error) {
 // such as a body's.
 func reference(name string, options *TelemetryOptions) bool {
 	options.FromOrbitFrame = name == "LVLH" || name == "LVLH_ROTATING"
-	switch {
-	case name == "EME2000" || name == "J2000" || name == "GCRF" || strings.HasPrefix(name, "ICRF"):
-		options.Frame = frames.GCRF
-	case name == "TEME":
-		options.Frame = frames.TEME
-	case strings.HasPrefix(name, "ITRF"):
-		options.Frame = frames.ITRF
-	default:
-		return options.FromOrbitFrame
+	frame, known := ccsds.Frame(name)
+	if known {
+		options.Frame = frame
 	}
-	return true
+	return known || options.FromOrbitFrame
 }
 
 func (m *message) endSegment() error {

@@ -12,6 +12,7 @@ import (
 
 	"github.com/apsis/apsis"
 	"github.com/apsis/apsis/frames"
+	"github.com/apsis/apsis/internal/ccsds"
 	"github.com/apsis/apsis/internal/fault"
 	"github.com/apsis/apsis/internal/text"
 )
@@ -155,14 +156,9 @@ func (f *oemFile) beginSegment(line int) (err error) {
 		return refuse("CENTER_NAME", "is not EARTH, and only orbits about the Earth are supported")
 	}
 	name := upper("REF_FRAME")
-	switch f.biased = name == "EME2000" || name == "J2000"; {
-	case f.biased || name == "GCRF" || strings.HasPrefix(name, "ICRF"):
-		f.frame = frames.GCRF
-	case name == "TEME":
-		f.frame = frames.TEME
-	case strings.HasPrefix(name, "ITRF"):
-		f.frame = frames.ITRF
-	default:
+	var known bool
+	f.biased = ccsds.IsEME2000(name)
+	if f.frame, known = ccsds.Frame(name); !known {
 		return refuse("REF_FRAME", "is not GCRF, ICRF, EME2000, TEME or an ITRF")
 	}
 	if f.scale, err = frames.ParseScale(upper("TIME_SYSTEM")); err != nil {

@@ -65,15 +65,14 @@ func (s *search) run(sky *sky, object orbit.Object) finding {
 	if s.sky == nil {
 		s.start(sky)
 	}
-	s.reset(sky)
 	s.object, s.errors = object, sky.Options.ErrorModel.of(object.Propagator)
+	s.resetTracks(sky)
 	s.found = finding{done: true, err: orbit.StatesAt(object.Propagator, sky.times, s.states, s.errs)}
 	for i := range s.states {
 		if state := &s.states[i]; state.Frame != frames.TEME && s.errs[i] == nil {
 			*state = s.converter.Convert(*state, frames.TEME)
 		}
 	}
-	s.other.Reset(object.Propagator, frames.TEME, sky.Span.Start, sky.Options.EOP)
 	for first := 0; first < len(sky.nodes); {
 		first = s.searchPass(first)
 	}
@@ -99,11 +98,16 @@ func (s *search) searchPass(first int) int {
 		s.refine(nodes[first].pass, reach)
 		if s.failed() { // between two good nodes: this pass's findings cannot be trusted
 			s.found.events, s.found.err = s.found.events[:before], cmp.Or(s.found.err, s.other.Err(), s.victim.Err())
-			s.reset(s.sky)
-			s.other.Reset(s.object.Propagator, frames.TEME, s.sky.Span.Start, s.sky.Options.EOP)
+			s.resetTracks(s.sky)
 		}
 	}
 	return i + 1
+}
+
+// resetTracks points the viewer at the current object, and forgets any failure.
+func (s *search) resetTracks(sky *sky) {
+	s.reset(sky)
+	s.other.Reset(s.object.Propagator, frames.TEME, sky.Span.Start, sky.Options.EOP)
 }
 
 func (s *search) failed() bool { return s.other.Failed() || s.victim.Failed() }
